@@ -1,0 +1,73 @@
+"""Everything that the codec layer raises on purpose.
+
+PaleopixError
+├── BadOption       bad-request      an option or its value is wrong
+├── UnknownFormat   unknown-format   the bytes are no picture that we know
+├── Damaged         damaged          the file breaks its format's rules, or is cut
+├── Unsupported     unsupported      the file is sound, but we cannot read it, or the target cannot hold it
+├── Lossy           lossy            `strict` is on and the conversion would lose something
+├── LimitExceeded   limit-exceeded   a size is over one of the `Limits`
+└── TimedOut        timeout          the deadline passed, or the caller gave up
+"""
+
+from typing import ClassVar
+
+
+class PaleopixError(Exception):
+    """`code` is stable, `detail` is for people, and `facts` repeats the detail's values for programs."""
+
+    code: ClassVar[str]
+
+    def __init__(self, detail: str, **facts: object) -> None:
+        super().__init__(detail)
+        self.detail = detail
+        self.facts = facts
+
+    def describe(self) -> dict[str, object]:
+        return {"code": self.code, "detail": self.detail, **self.facts}
+
+
+class BadOption(PaleopixError):
+    code = "bad-request"
+
+
+class UnknownFormat(PaleopixError):
+    code = "unknown-format"
+
+
+class Damaged(PaleopixError):
+    code = "damaged"
+
+    def __init__(self, format: str, cause: str, offset: int) -> None:
+        self.summary = f"{format}: {cause} (byte {offset:,})"
+        super().__init__(f"{self.summary}; salvage=true keeps any rows that can be read", format=format, offset=offset)
+
+
+class Unsupported(PaleopixError):
+    code = "unsupported"
+
+    def __init__(self, format: str, cause: str) -> None:
+        super().__init__(f"{format}: {cause}", format=format)
+
+
+class Lossy(PaleopixError):
+    code = "lossy"
+
+
+class LimitExceeded(PaleopixError):
+    code = "limit-exceeded"
+
+    def __init__(self, what: str, value: int, limit: int, name: str) -> None:
+        setting = f"PALEOPIX_{name.upper()}"
+        detail = f"{what}: {value:,} is over the limit of {limit:,}; {setting} raises it"
+        super().__init__(detail, value=value, limit=limit, setting=setting)
+
+
+class TimedOut(PaleopixError):
+    code = "timeout"
+
+
+def quoted(value: bytes | str, most: int = 40) -> str:
+    """Show a stranger's value in a message: short, and with nothing unprintable."""
+    text = value.decode("latin-1") if isinstance(value, bytes) else value
+    return repr(text[:most]) + ("..." if len(text) > most else "")

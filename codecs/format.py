@@ -1,0 +1,50 @@
+"""What a format's package hands to the registry."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .errors import Unsupported
+from .job import Job
+from .model import Details, Header, Picture
+from .options import Option
+from .source import Source
+from .spool import Spool
+
+HEAD_BYTES = 1024
+
+
+@dataclass(frozen=True, eq=False)
+class Format:
+    name: str
+    title: str
+    extensions: tuple[str, ...]  # the usual one first; all are aliases of the name
+    media_type: str
+    detect: Callable[[bytes, Source], bool]  # given the first HEAD_BYTES, and the source in case it needs more
+    read: Callable[[Source, Job], Iterator[Picture]]
+    write: Callable[[Picture, Spool, Job], None]
+    write_all: Callable[[Sequence[Picture], Spool, Job], None] | None = None  # where a file holds several pictures
+    options: tuple[Option[Any], ...] = ()  # for writing
+    fitting: tuple[Option[Any], ...] = ()  # the common options that can change what this writer writes
+    keeps: frozenset[str] = frozenset()  # of "origin", "resolution" and "comments"
+    details: type[Details] | None = None  # the kind that it keeps
+    largest_side: int | None = None
+    suffix: Callable[[Job], str] | None = None  # where the options change the extension
+
+    def suffix_for(self, job: Job) -> str:
+        return self.suffix(job) if self.suffix else f".{self.extensions[0]}"
+
+    def check_size(self, header: Header) -> None:
+        if self.largest_side and max(header.width, header.height) > self.largest_side:
+            size = f"{header.width}×{header.height}"
+            raise Unsupported(self.name, f"a side may be at most {self.largest_side} pixels, and the picture is {size}")
+
+
+def end_to_end(write: Callable[[Picture, Spool, Job], None]) -> Callable[[Sequence[Picture], Spool, Job], None]:
+    """`write_all` for a format whose pictures simply follow each other."""
+
+    def write_all(pictures: Sequence[Picture], sink: Spool, job: Job) -> None:
+        for picture in pictures:
+            write(picture, sink, job)
+
+    return write_all

@@ -1,0 +1,154 @@
+"""What every reader gives and every writer takes."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, Literal, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+BAND_BYTES = 1 << 20
+
+AlphaKind = Literal["premultiplied", "straight"]
+Array = NDArray[np.uint8]
+Bands = Iterator[Array]  # each contiguous, shaped (rows, width, channels), top first; never written to
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """What a band's bytes mean. Every sample takes one byte, and alpha comes last."""
+
+    color: Literal["grey", "palette", "rgb"]
+    alpha: AlphaKind | None = None  # where there is an alpha channel
+    depth: int = 8  # grey of 1, 2 or 4 bits still spans 0..255, but has only that many levels
+    palette: bytes = b""  # red, green and blue of each entry
+    opacity: bytes = b""  # straight alpha of each entry, where some are not opaque
+
+    @property
+    def colors(self) -> int:
+        return 3 if self.color == "rgb" else 1
+
+    @property
+    def channels(self) -> int:
+        return self.colors + (self.alpha is not None)
+
+    @property
+    def transparent(self) -> bool:
+        return self.alpha is not None or bool(self.opacity)
+
+    @property
+    def entries(self) -> Array:
+        """The palette, shaped (entries, 3)."""
+        return np.frombuffer(self.palette, np.uint8).reshape(-1, 3)
+
+
+GREY = Layout("grey")
+BILEVEL = Layout("grey", depth=1)
+RGB = Layout("rgb")
+
+
+@dataclass(frozen=True)
+class Details:
+    """What one format says of a picture beyond the common header. Each family has a subclass.
+
+    Our PNGs carry these field by field, so a field is never renamed or removed. Values that come back are untrusted:
+    a subclass raises ValueError in `__post_init__` for any that its writer could not use safely.
+    """
+
+    __pydantic_config__: ClassVar[dict[str, Any]] = {"ser_json_bytes": "base64", "val_json_bytes": "base64"}
+    kind: ClassVar[str]
+
+    def describe(self) -> dict[str, object]:
+        raise NotImplementedError
+
+    def content(self) -> str | None:
+        """Name what would be lost in another format. How the pixels were encoded does not count."""
+        return None
+
+    def fitted(self, header: "Header", resized: bool) -> Self:
+        """Return these details less whatever no longer fits the picture."""
+        return self
+
+
+D = TypeVar("D", bound=Details)
+
+
+@dataclass(frozen=True, slots=True)
+class Header:
+    """All that is known of a picture without decoding its pixels."""
+
+    width: int
+    height: int
+    layout: Layout
+    origin: tuple[int, int] = (0, 0)
+    resolution: tuple[float, float] | None = None  # pixels an inch, across and down
+    comments: tuple[bytes, ...] = ()  # by custom `name=value`; old files name no encoding
+    details: Details | None = None
+
+    def details_as(self, kind: type[D]) -> D | None:
+        return self.details if isinstance(self.details, kind) else None
+
+    def stripped(self) -> "Header":
+        return Header(self.width, self.height, self.layout)
+
+    @property
+    def gamma(self) -> float | None:
+        """The gamma as PNG counts it, where a comment states one."""
+        for comment in self.comments:
+            name, _, text = comment.partition(b"=")
+            if name in (b"image_gamma", b"display_gamma") and (value := positive_number(text)):
+                return value if name == b"image_gamma" else 1 / value
+        return None
+
+
+@dataclass(frozen=True, slots=True)
+class Stored:
+    """A picture's channels as the file stores them, before any map or division by alpha."""
+
+    names: str  # a letter each
+    bands: Callable[[int], Bands]  # of the one channel with that number
+
+
+@dataclass(frozen=True, slots=True)
+class Picture:
+    """A header, and a way to decode the pixels, which may be called any number of times."""
+
+    header: Header
+    bands: Callable[[], Bands]
+    stored: Stored | None = None
+
+    @property
+    def layout(self) -> Layout:
+        return self.header.layout
+
+    def mapped(self, layout: Layout, change: Callable[[Array], Array] | None = None) -> "Picture":
+        """The picture in another layout, each band going through `change` as it is read."""
+        bands = self.bands if change is None else lambda: map(change, self.bands())
+        return Picture(replace(self.header, layout=layout), bands)
+
+
+def band_rows(row_bytes: int) -> int:
+    return max(1, BAND_BYTES // row_bytes)
+
+
+def cut_into_bands(pixels: Array) -> Bands:
+    step = band_rows(pixels.shape[1] * pixels.shape[2])
+    for top in range(0, len(pixels), step):
+        yield np.ascontiguousarray(pixels[top : top + step])
+
+
+def positive_number(text: bytes) -> float | None:
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if math.isfinite(value) and 1e-6 < value < 1e9 else None
+
+
+def readable(text: bytes) -> str:
+    """Old text as UTF-8 where it is valid, else as Latin-1, in which every byte means something."""
+    try:
+        return text.decode()
+    except UnicodeDecodeError:
+        return text.decode("latin-1")

@@ -1,0 +1,35 @@
+"""Plan 9 and Inferno images, and the hex text that holds their faces and cursors."""
+
+from ..format import Format, end_to_end
+from ..options import ALPHA, BACKGROUND, DITHER
+from . import reader, text_reader, text_writer, writer
+from .header import NAME, Plan9Details
+from .text_shape import TEXT_NAME, TextDetails
+
+PLAN9 = Format(
+    name=NAME,
+    title="Plan 9 image",
+    extensions=("bit",),
+    media_type="image/x-plan9",
+    detect=reader.detect,
+    read=reader.read,
+    write=writer.write,
+    write_all=end_to_end(writer.write),
+    options=(writer.CHAN, writer.COMPRESS),
+    fitting=(ALPHA, BACKGROUND, DITHER),
+    keeps=frozenset({"origin"}),
+    details=Plan9Details,
+)
+
+PLAN9_TEXT = Format(
+    name=TEXT_NAME,
+    title="Plan 9 hex text",
+    extensions=("txt",),
+    media_type="text/plain; charset=us-ascii",
+    detect=text_reader.detect,
+    read=text_reader.read,
+    write=text_writer.write,
+    options=(text_writer.DEPTH,),
+    fitting=(BACKGROUND, DITHER),
+    details=TextDetails,
+)

@@ -1,0 +1,73 @@
+"""Hex text has no header. These are the rules by which its size follows from how its words are laid out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import isqrt
+from typing import Literal
+
+from ..model import Details
+from .chan import Chan
+
+TEXT_NAME = "plan9-text"
+Depth = Literal[1, 2, 4, 8]
+CHANS: dict[Depth, Chan] = {1: Chan.parse("k1"), 2: Chan.parse("k2"), 4: Chan.parse("k4"), 8: Chan.parse("m8")}
+BYTE, SHORT, LONG = 8, 16, 32
+CURSOR_SIDE, FACE_SIDE = 16, 48
+
+# The text is parsed whole, and was made for icons. What we write for the most pixels is within the most that we read.
+MOST_PIXEL_BYTES = 2 << 20
+MOST_TEXT_BYTES = 16 << 20
+
+
+@dataclass(frozen=True)
+class TextDetails(Details):
+    kind = TEXT_NAME
+
+    depth: Depth
+
+    def describe(self) -> dict[str, object]:
+        return {"depth": self.depth}
+
+
+@dataclass(frozen=True)
+class Shape:
+    width: int
+    depth: Depth
+
+    def row_words(self, word_bits: int) -> int:
+        return -(-self.width * self.depth // word_bits)
+
+
+def deduce(word_bits: int, lines: Sequence[int], width: int | None = None) -> Shape | None:
+    """Given how many words each line has, and perhaps the width. None means that the lines are ragged."""
+    bits, line_bits = sum(lines) * word_bits, lines[0] * word_bits
+    depths: list[Depth] = [2, 4, 8, 1] if word_bits == LONG else [1]
+    if width:
+        square = [depth for depth in depths if bits == width * width * depth]
+        row_a_line = [depth for depth in depths if line_bits == width * depth and len(lines) > 1]
+        return Shape(width, (square + row_a_line + depths)[0])
+
+    # Cursors and textures in C source have several rows to a line; tweak writes both planes of a cursor.
+    cursor_bits = (256, 512) if word_bits == BYTE else (256,)
+    if word_bits != LONG and bits in cursor_bits and line_bits >= 4 * CURSOR_SIDE:
+        return Shape(CURSOR_SIDE, 1)
+
+    ragged = any(count != lines[0] for count in lines[:-1]) or lines[-1] > lines[0]
+    if ragged or len(lines) == 1 or lines[0] == 1 or (lines[-1] < lines[0] and line_bits > FACE_SIDE * 2):
+        for depth in depths:  # the lines are not rows, so look for a square
+            side = isqrt(bits // depth)
+            if side * side * depth == bits and side % CURSOR_SIDE == 0:
+                return Shape(side, depth)
+    if ragged:
+        return None
+
+    if word_bits == LONG and lines[0] != 3:  # three longs are a 2-bit face, however many lines
+        square = [depth for depth in depths if line_bits == len(lines) * depth]
+        face = [depth for depth in depths if line_bits == FACE_SIDE * depth]
+        depths = square + face + depths
+    return Shape(line_bits // depths[0], depths[0])
+
+
+def is_usual(width: int, height: int) -> bool:
+    cursor = (width, height) == (CURSOR_SIDE, 2 * CURSOR_SIDE)
+    return cursor or width == height or (width == FACE_SIDE and abs(height - FACE_SIDE) == 1)

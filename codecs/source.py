@@ -1,0 +1,84 @@
+"""Sources: bounded, seekable bytes, in memory or in a file."""
+
+import io
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import IO, Any
+
+CHUNK_BYTES = 1 << 20
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """A stretch of bytes or of an open file. It has no position, so threads may share it."""
+
+    store: bytes | IO[bytes]
+    size: int
+    name: str = ""
+    start: int = 0
+
+    @staticmethod
+    def of(store: bytes | IO[bytes], name: str = "") -> "Source":
+        return Source(store, len(store) if isinstance(store, bytes) else os.fstat(store.fileno()).st_size, name)
+
+    def read(self, offset: int, count: int) -> bytes:
+        """Return `count` bytes, or as many as there are."""
+        count = min(count, self.size - offset)
+        if count <= 0:
+            return b""
+        offset += self.start
+        if isinstance(self.store, bytes):
+            return self.store[offset : offset + count]
+        return os.pread(self.store.fileno(), count, offset)
+
+    def chunks(self, offset: int = 0) -> Iterator[bytes]:
+        for start in range(offset, self.size, CHUNK_BYTES):
+            yield self.read(start, CHUNK_BYTES)
+
+    def slice(self, offset: int, size: int | None = None, name: str | None = None) -> "Source":
+        rest = max(0, self.size - offset)
+        size = rest if size is None else min(size, rest)
+        return Source(self.store, size, self.name if name is None else name, self.start + offset)
+
+    def only_padding_from(self, offset: int, padding: bytes = b"\0\r\n\x1a") -> bool:
+        """Tapes, editors and file transfers add such bytes to a file's end."""
+        return not any(chunk.translate(None, padding) for chunk in self.chunks(offset))
+
+
+class SourceFile(io.RawIOBase):
+    """A source as a file, for other libraries. `before_read` sees the size of each read, and may refuse it."""
+
+    def __init__(self, source: Source, before_read: Callable[[int], None]) -> None:
+        self._source = source
+        self._position = 0
+        self.before_read = before_read
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def tell(self) -> int:
+        return self._position
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        position = offset + (0, self._position, self._source.size)[whence]
+        if position < 0:
+            raise OSError("an offset points before the start of the file")
+        self._position = position
+        return position
+
+    def read(self, size: int | None = -1) -> bytes:
+        rest = max(0, self._source.size - self._position)
+        size = rest if size is None or size < 0 else min(size, rest)
+        self.before_read(size)
+        data = self._source.read(self._position, size)
+        self._position += len(data)
+        return data
+
+    def readinto(self, buffer: Any) -> int:
+        data = self.read(len(buffer))
+        buffer[: len(data)] = data
+        return len(data)

@@ -1,0 +1,21 @@
+"""Utah RLE, from the Utah Raster Toolkit."""
+
+from ..format import Format, end_to_end
+from ..options import ALPHA
+from . import reader, writer
+from .header import LARGEST_SIDE, NAME, UtahDetails
+
+UTAH_RLE = Format(
+    name=NAME,
+    title="Utah RLE",
+    extensions=("rle",),
+    media_type="image/x-utah-rle",
+    detect=reader.detect,
+    read=reader.read,
+    write=writer.write,
+    write_all=end_to_end(writer.write),
+    fitting=(ALPHA,),
+    keeps=frozenset({"origin", "comments"}),
+    details=UtahDetails,
+    largest_side=LARGEST_SIDE,
+)
