@@ -23,7 +23,13 @@ setup(
         kernels,
         build_dir="build/cython",
         # Kernels read strangers' bytes. Without wraparound, a negative index is out of bounds too.
-        compiler_directives={"language_level": 3, "boundscheck": True, "wraparound": False, "cdivision": True},
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": True,
+            "wraparound": False,
+            "cdivision": True,
+            "show_performance_hints": False,
+        },
     ),
     options={"build_ext": {"parallel": True}},
 )

@@ -1,0 +1,30 @@
+"""Read, write and convert Plan 9, picfile, Utah RLE and Img pictures. No web framework is imported."""
+
+from .api import Frame, PictureFile, convert, open, save
+from .errors import BadOption, Damaged, LimitExceeded, Lossy, PaleopixError, TimedOut, UnknownFormat, Unsupported
+from .limits import Limits
+from .model import Header, Layout
+from .pillow_plugin import LossWarning, register_pillow
+from .row_writer import RowWriter
+
+__all__ = [
+    "BadOption",
+    "Damaged",
+    "Frame",
+    "Header",
+    "Layout",
+    "LimitExceeded",
+    "Limits",
+    "LossWarning",
+    "Lossy",
+    "PaleopixError",
+    "PictureFile",
+    "RowWriter",
+    "TimedOut",
+    "UnknownFormat",
+    "Unsupported",
+    "convert",
+    "open",
+    "register_pillow",
+    "save",
+]

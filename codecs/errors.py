@@ -10,6 +10,7 @@ PaleopixError
 └── TimedOut        timeout          the deadline passed, or the caller gave up
 """
 
+import errno
 from typing import ClassVar
 
 
@@ -42,6 +43,10 @@ class Damaged(PaleopixError):
         self.summary = f"{format}: {cause} (byte {offset:,})"
         super().__init__(f"{self.summary}; salvage=true keeps any rows that can be read", format=format, offset=offset)
 
+    def beyond_salvage(self) -> "Damaged":
+        self.detail = f"{self.summary}; no rows could be salvaged"
+        return self
+
 
 class Unsupported(PaleopixError):
     code = "unsupported"
@@ -65,6 +70,10 @@ class LimitExceeded(PaleopixError):
 
 class TimedOut(PaleopixError):
     code = "timeout"
+
+
+def is_disk_full(error: BaseException) -> bool:
+    return isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 def quoted(value: bytes | str, most: int = 40) -> str:

@@ -4,17 +4,19 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import IO, Self, TypeVar
 
-from .errors import Lossy, TimedOut
+from .errors import Damaged, Lossy, TimedOut
 from .limits import Limits
 from .notices import Notice
-from .options import STRICT, Options
+from .options import METADATA, SALVAGE, STRICT, Options
 from .spool import Spool
 
 # A whole picture is held up to four times over, at four bytes a pixel: decoded, turned, converted and encoded.
 HELD_BYTES_A_PIXEL = 16
 MOST_DETAILS_A_WARNING = 8
+
+F = TypeVar("F", bound=IO[bytes] | Spool)
 
 
 @dataclass(slots=True)
@@ -23,7 +25,7 @@ class Allowance:
 
     deadline: float = math.inf  # by time.monotonic
     why_late: str = "the work took too long"
-    threads: int = 1
+    threads: Callable[[], int] = lambda: 1  # how many are worth using just now
     reserve_memory: Callable[[int], None] | None = None  # waits until that many bytes are free
     unpacked_bytes: int = 0
 
@@ -38,8 +40,9 @@ class Job:
     limits: Limits = field(default_factory=Limits)
     allowance: Allowance = field(default_factory=Allowance)
     warnings: dict[Notice, list[str]] = field(default_factory=dict)
+    stem: str = "picture"  # for the names of files within the output
     _metadata_bytes: int = 0
-    _spools: list[Spool] = field(default_factory=list)
+    _files: list[IO[bytes] | Spool] = field(default_factory=list)
 
     def __enter__(self) -> Self:
         return self
@@ -48,12 +51,12 @@ class Job:
         self.close()
 
     def close(self) -> None:
-        while self._spools:
-            self._spools.pop().close()
+        while self._files:
+            self._files.pop().close()
 
     def child(self) -> "Job":
         """A job under the same terms, with warnings and temporary files of its own."""
-        return replace(self, warnings={}, _metadata_bytes=0, _spools=[])
+        return replace(self, warnings={}, _metadata_bytes=0, _files=[])
 
     def check(self) -> None:
         """Called between bands, and wherever else work could run long."""
@@ -61,16 +64,26 @@ class Job:
             raise TimedOut(self.allowance.why_late)
 
     def warn(self, notice: Notice, detail: str) -> None:
+        if notice is Notice.METADATA_DROPPED and self.options.get(METADATA) == "strip":
+            return
         details = self.warnings.setdefault(notice, [])
         if detail not in details and len(details) < MOST_DETAILS_A_WARNING:
             details.append(detail)
+
+    def tolerate(self, damage: Damaged, anything_read: bool) -> None:
+        """Raise the damage, unless the caller asked for salvage and there is something to salvage."""
+        if not self.options.get(SALVAGE):
+            raise damage
+        if not anything_read:
+            raise damage.beyond_salvage()
+        self.warn(Notice.TRUNCATED, damage.summary)
 
     def describe_warnings(self) -> dict[str, str]:
         return {str(notice): "; ".join(details) for notice, details in sorted(self.warnings.items())}
 
     def refuse_losses(self) -> None:
         """Under `strict`, raise if anything has been lost."""
-        if self.warnings and self.options.get(STRICT):
+        if self.options.get(STRICT):
             losses = {code: detail for code, detail in self.describe_warnings().items() if Notice(code).is_loss}
             if losses:
                 listed = ", ".join(f"{code} ({detail})" for code, detail in losses.items())
@@ -79,6 +92,13 @@ class Job:
     def spend_metadata(self, count: int) -> None:
         self._metadata_bytes += count
         self.limits.check("max_metadata_bytes", self._metadata_bytes, "bytes of metadata")
+
+    def check_unpacked(self, count: int) -> None:
+        self.limits.check("max_unpacked_bytes", self.allowance.unpacked_bytes + count, "bytes when unpacked")
+
+    def spend_unpacked(self, count: int) -> None:
+        self.check_unpacked(count)
+        self.allowance.unpacked_bytes += count
 
     def check_whole(self, width: int, height: int) -> None:
         self.limits.check("max_buffered_pixels", width * height, f"pixels in a {width}×{height} picture held whole")
@@ -94,8 +114,11 @@ class Job:
 
     def spool(self, before_write: Callable[[int], None] | None = None) -> Spool:
         """A spool that closes with the job. Unless it has a check of its own, it counts as output."""
-        self._spools.append(Spool(before_write or self._check_output))
-        return self._spools[-1]
+        return self.closing(Spool(before_write or self._check_output))
+
+    def closing(self, file: F) -> F:
+        self._files.append(file)
+        return file
 
     def _check_output(self, size: int) -> None:
         self.check()

@@ -8,9 +8,12 @@ from typing import Any, ClassVar, Literal, Self, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from .notices import Notice
+
 BAND_BYTES = 1 << 20
 
 AlphaKind = Literal["premultiplied", "straight"]
+YuvOrder = Literal["uyvy", "yuyv"]
 Array = NDArray[np.uint8]
 Bands = Iterator[Array]  # each contiguous, shaped (rows, width, channels), top first; never written to
 
@@ -91,6 +94,13 @@ class Header:
 
     def stripped(self) -> "Header":
         return Header(self.width, self.height, self.layout)
+
+    def refitted(self, resized: bool, warn: Callable[[Notice, str], None]) -> "Header":
+        """Drop whatever the details say that is no longer true of the picture."""
+        fitted = self.details.fitted(self, resized) if self.details else None
+        if self.details and fitted != self.details:
+            warn(Notice.METADATA_DROPPED, f"the {self.details.content()} no longer fit the picture")
+        return replace(self, details=fitted)
 
     @property
     def gamma(self) -> float | None:

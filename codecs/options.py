@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from .errors import BadOption, quoted
-from .model import AlphaKind
+from .model import AlphaKind, YuvOrder
 
 T = TypeVar("T")
 
@@ -93,8 +93,10 @@ class Options:
 
 
 FRAME = pattern("frame", "Which picture of the file, from 0, or all.", r"[0-9]{1,9}|all", "a number from 0, or all")
-ALPHA: Option[AlphaKind] = choice("alpha", "How the old format stores color under alpha.", ["premultiplied", "straight"], "premultiplied")
-YUV_ORDER = choice("yuv_order", "The byte order of ccir601 data.", ["uyvy", "yuyv"], "uyvy")
+ALPHA: Option[AlphaKind] = choice(
+    "alpha", "How the old format stores color under alpha.", ["premultiplied", "straight"], "premultiplied"
+)
+YUV_ORDER: Option[YuvOrder] = choice("yuv_order", "The byte order of ccir601 data.", ["uyvy", "yuyv"], "uyvy")
 WIDTH = number("width", "The width of a hex text picture, where it cannot be deduced.", 1, 1 << 24)
 CHANNEL = pattern(
     "channel",
@@ -111,5 +113,7 @@ BACKGROUND = pattern(
     "ffffff",
 )
 DITHER = flag("dither", "Diffuse the error where colors or depth must be reduced.")
-METADATA = choice("metadata", "Whether the origin, comments and the like go into the result.", ["keep", "strip"], "keep")
+METADATA = choice(
+    "metadata", "Whether the origin, comments and the like go into the result.", ["keep", "strip"], "keep"
+)
 STRICT = flag("strict", "Refuse a conversion that would lose anything.")

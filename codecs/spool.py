@@ -5,7 +5,7 @@ import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO, Any, cast
 
 from .source import Source
 
@@ -54,6 +54,9 @@ class Spool(io.RawIOBase):
             self._file.seek(memory.tell())
         self.size = size
         return self._file.write(data)
+
+    def as_file(self) -> IO[bytes]:
+        return cast(IO[bytes], self)
 
     def source(self, name: str = "") -> Source:
         """What has been written. It is valid until the spool is closed."""

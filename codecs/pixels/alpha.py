@@ -65,7 +65,9 @@ def flattened(picture: Picture, job: Job) -> Picture:
             return select(band, range(len(colors)))
         job.warn(Notice.ALPHA_FLATTENED, f"transparent pixels were laid over #{background.hex()}")
         cover = alpha.astype(np.uint16)
-        mixed = [(top * cover + under * (255 - cover) + 127) // 255 for top, under in zip(colors, background, strict=False)]
+        mixed = [
+            (top * cover + under * (255 - cover) + 127) // 255 for top, under in zip(colors, background, strict=False)
+        ]
         return interleave([plane.astype(np.uint8) for plane in mixed])
 
     return picture.mapped(Layout(picture.layout.color), flatten)

@@ -59,7 +59,7 @@ def pack(values: Array, depth: int, skip: int = 0) -> Array:
 
 def pack_grey(band: Array, depth: int, skip: int = 0) -> Array:
     """Pack a grey band that has only the levels of `depth`."""
-    return pack(band[:, :, 0] >> 8 - depth if depth < 8 else band[:, :, 0], depth, skip)
+    return pack(band[:, :, 0] >> np.uint8(8 - depth) if depth < 8 else band[:, :, 0], depth, skip)
 
 
 def interleave(planes: Sequence[Array]) -> Array:

@@ -94,7 +94,7 @@ class Chan:
         value = pixels[:, :, byte] >> shift
         if shift + bits > 8:
             value |= pixels[:, :, byte + 1] << 8 - shift
-        return look_up(widened(bits), value & (1 << bits) - 1)
+        return look_up(widened(bits), value.astype(np.uint8, copy=False) & np.uint8((1 << bits) - 1))
 
     def pack(self, band: Array, skip: int) -> Array:
         """Make a file's rows from a band that `fit` gave."""

@@ -3,6 +3,7 @@
 import re
 import struct
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 from ..model import AlphaKind, Details, Header
@@ -68,7 +69,7 @@ class Subfont:
         records = list(GLYPH.iter_unpack(self.glyphs))
         glyphs = [
             {"x": x, "width": following[0] - x, "top": top, "bottom": bottom, "left": left, "advance": advance}
-            for (x, top, bottom, left, advance), following in zip(records, records[1:], strict=False)
+            for (x, top, bottom, left, advance), following in pairwise(records)
         ]
         return {"n": self.count, "height": self.height, "ascent": self.ascent, "glyphs": glyphs}
 

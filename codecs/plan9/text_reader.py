@@ -14,7 +14,19 @@ from ..notices import Notice
 from ..options import WIDTH
 from ..source import Source
 from ..text import TypedText
-from .text_shape import BYTE, CHANS, LONG, MOST_TEXT_BYTES, SHORT, TEXT_NAME, Depth, Shape, TextDetails, deduce, is_usual
+from .text_shape import (
+    BYTE,
+    CHANS,
+    LONG,
+    MOST_TEXT_BYTES,
+    SHORT,
+    TEXT_NAME,
+    Depth,
+    Shape,
+    TextDetails,
+    deduce,
+    is_usual,
+)
 
 _SNIFFED_BYTES = 1 << 16
 _COMMENT = r"/\*.*?\*/|//[^\r\n]*+|\#[ \t]*+(?:include|pragma)[^\r\n]*+"

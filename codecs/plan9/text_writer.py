@@ -12,9 +12,23 @@ from ..options import Option, choice
 from ..pixels.alpha import flattened
 from ..pixels.trial import fits
 from ..spool import Spool
-from .text_shape import BYTE, CHANS, CURSOR_SIDE, LONG, MOST_PIXEL_BYTES, SHORT, TEXT_NAME, Depth, Shape, TextDetails, deduce
+from .text_shape import (
+    BYTE,
+    CHANS,
+    CURSOR_SIDE,
+    LONG,
+    MOST_PIXEL_BYTES,
+    SHORT,
+    TEXT_NAME,
+    Depth,
+    Shape,
+    TextDetails,
+    deduce,
+)
 
-DEPTH: Option[Depth] = choice("depth", "Bits a pixel: grey up to 4, Plan 9's color map at 8. By default, the least.", CHANS)
+DEPTH: Option[Depth] = choice(
+    "depth", "Bits a pixel: grey up to 4, Plan 9's color map at 8. By default, the least.", CHANS
+)
 
 
 def write(picture: Picture, sink: Spool, job: Job) -> None:

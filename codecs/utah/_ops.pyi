@@ -12,7 +12,11 @@ class Walker:
     fault: str | None
     def __init__(self, offset: int, line: int, sample_bytes: int) -> None: ...
     def walk(
-        self, window: bytes | memoryview, until: int, planes: Array | None = None, plane_of: NDArray[np.int16] | None = None
+        self,
+        window: bytes | memoryview,
+        until: int,
+        planes: Array | None = None,
+        plane_of: NDArray[np.int16] | None = None,
     ) -> None: ...
 
 def encode(band: Array, alpha: bool, top: bool, row: Array, out: Array) -> int: ...

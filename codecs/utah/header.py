@@ -78,7 +78,9 @@ class UtahHeader:
             | HAS_COMMENTS * bool(self.comments)
         )
         shape = (*self.origin, self.width, self.height, flags, details.channels, 8, details.maps, details.map_log2)
-        background = b"\0" if details.background is None else bytes(details.background).ljust(details.channels | 1, b"\0")
+        background = (
+            b"\0" if details.background is None else bytes(details.background).ljust(details.channels | 1, b"\0")
+        )
         block = b"".join(comment + b"\0" for comment in self.comments)
         # Quirk "odd comments": after a block of even length GraphicsMagick loses an opcode, so pad with a NUL.
         length = len(block) | 1
@@ -131,6 +133,8 @@ def read_header(
         block = take(length + length % 2, "comments")[:length].rstrip(b"\0")
 
     kind = alpha if flags & HAS_ALPHA else None
-    details = UtahDetails(channels, kind, background, bool(flags & CLEAR_FIRST), maps, map_log2 if maps else 8, map_words)
+    details = UtahDetails(
+        channels, kind, background, bool(flags & CLEAR_FIRST), maps, map_log2 if maps else 8, map_words
+    )
     comments = tuple(block.split(b"\0")) if block else ()
     return UtahHeader(width, height, details, (left, bottom), comments, bits // 8), offset

@@ -122,7 +122,9 @@ class _Canvas:
                 while walker.offset < stretch.end and walker.line < until:
                     self.job.check()
                     start = walker.offset
-                    walker.walk(self.source.read(start, min(stretch.end - start, WINDOW_BYTES)), until, planes, plane_of)
+                    walker.walk(
+                        self.source.read(start, min(stretch.end - start, WINDOW_BYTES)), until, planes, plane_of
+                    )
                     if walker.offset == start:
                         raise Damaged(NAME, "the file changed while it was being read", start)
             yield planes

@@ -1,0 +1,1 @@
+"""What pictures come wrapped or packed in: .Z, .gz, zip and tar."""

@@ -1,0 +1,125 @@
+"""Reads zip and tar archives. Nothing is ever unpacked under its own name."""
+
+import stat
+import struct
+import tarfile
+import zipfile
+import zlib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+from ..errors import Damaged, LimitExceeded, Unsupported, quoted
+from ..job import Job
+from ..model import readable
+from ..source import CHUNK_BYTES, Source, SourceFile
+
+_TAR_BLOCK = 512
+_DIRECTORY_BYTES_A_FILE = 512
+_UTF8_NAME, _ENCRYPTED = 0x800, 1
+_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, NotImplementedError, EOFError, ValueError, OverflowError)
+
+
+@dataclass(frozen=True, slots=True)
+class Member:
+    """A named file whose bytes are fetched only when they are wanted."""
+
+    name: str
+    open: Callable[[Job], Source] | None  # None for a link or a device
+
+    @staticmethod
+    def of(source: Source) -> "Member":
+        return Member(source.name, lambda _: source)
+
+
+def archive_kind(head: bytes) -> str | None:
+    if head.startswith((b"PK\3\4", b"PK\5\6")):
+        return "zip"
+    # The oldest tars have no magic, but all have the checksum.
+    stated = head[148:156].strip(b" \0")
+    if len(head) >= _TAR_BLOCK and stated and not stated.strip(b"01234567"):
+        others = head[:148] + b" " * 8 + head[156:_TAR_BLOCK]
+        if int(stated, 8) in (sum(others), sum(memoryview(others).cast("b"))):
+            return "tar"
+    return None
+
+
+def members(kind: str, source: Source, job: Job) -> list[Member]:
+    found: list[Member] = []
+    try:
+        for member in _zip_members(source, job) if kind == "zip" else _tar_members(source, job):
+            found.append(member)
+            job.limits.check("max_batch_files", len(found), "files in the archive")
+    except Damaged as damage:
+        job.tolerate(damage, anything_read=bool(found))
+    return found
+
+
+def _zip_members(source: Source, job: Job) -> Iterator[Member]:
+    most = job.limits.max_batch_files * _DIRECTORY_BYTES_A_FILE + (1 << 17)
+
+    def check_directory(size: int) -> None:
+        if size > most:
+            raise LimitExceeded("bytes in the zip's directory", size, most, "max_batch_files")
+
+    file = SourceFile(source, check_directory)
+    try:
+        archive = zipfile.ZipFile(file)
+    except (*_ZIP_FAULTS, OSError) as why:
+        raise Damaged("zip", f"the directory at its end cannot be read: {why}", source.size) from None
+    file.before_read = lambda _: job.check()
+    files = [info for info in archive.infolist() if not info.filename.endswith(("/", "\\"))]
+    job.limits.check("max_batch_files", len(files), "files in the archive")
+    job.spend_unpacked(sum(info.file_size for info in files))
+    for info in files:
+        name = _zip_name(info)
+        special = stat.S_IFMT(info.external_attr >> 16) == stat.S_IFLNK
+        yield Member(name, None if special else partial(_unzip, archive, info, name))
+
+
+def _zip_name(info: zipfile.ZipInfo) -> str:
+    """Many programs write UTF-8 without saying so. Any other name is in the format's own code page."""
+    try:
+        return info.filename if info.flag_bits & _UTF8_NAME else info.filename.encode("cp437").decode()
+    except UnicodeError:
+        return info.filename
+
+
+def _unzip(archive: zipfile.ZipFile, info: zipfile.ZipInfo, name: str, job: Job) -> Source:
+    # zipfile puts no bound on what one read of bzip2 or LZMA data expands to.
+    if info.flag_bits & _ENCRYPTED or info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        raise Unsupported("zip", f"{quoted(name)} is encrypted, or neither stored nor deflated")
+    sink = job.spool(lambda _: job.check())
+    try:
+        if not 0 <= info.header_offset < 1 << 62:
+            raise ValueError("its offset is outside the file")
+        with archive.open(info) as file:
+            while data := file.read(CHUNK_BYTES):
+                sink.write(data)
+    except _ZIP_FAULTS as why:
+        damage = Damaged("zip", f"{quoted(name)} cannot be unpacked: {why or 'it is cut'}", max(0, info.header_offset))
+        job.tolerate(damage, anything_read=sink.size > 0)
+    return sink.source(name)
+
+
+def _tar_members(source: Source, job: Job) -> Iterator[Member]:
+    def check_header(size: int) -> None:
+        job.check()
+        job.limits.check("max_metadata_bytes", size, "bytes in a tar header")
+
+    end = folders = 0
+    try:
+        with tarfile.TarFile(fileobj=SourceFile(source, check_header), encoding="utf-8") as archive:
+            for info in archive:
+                end, name = archive.offset, readable(info.name.encode(errors="surrogateescape"))
+                if info.isdir():
+                    job.limits.check("max_batch_files", folders := folders + 1, "folders in the archive")
+                elif info.isreg() and not info.issparse() and info.size >= 0:
+                    yield Member.of(source.slice(info.offset_data, info.size, name))
+                else:
+                    yield Member(name, None)
+    except (tarfile.TarError, ValueError, IndexError, OverflowError, RecursionError, OSError) as why:
+        raise Damaged("tar", f"the archive cannot be read: {why}", min(end, source.size)) from None
+    # tarfile takes a bad or missing header for the end, which would drop the later files in silence.
+    if source.read(end, _TAR_BLOCK) != bytes(_TAR_BLOCK):
+        raise Damaged("tar", "there is neither a header nor the end mark here", min(end, source.size))

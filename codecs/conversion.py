@@ -1,0 +1,113 @@
+"""The conversion itself, and the preview."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from .containers.zip_writer import ZipWriter
+from .errors import BadOption
+from .format import Format
+from .job import Job
+from .model import Header, Picture
+from .notices import Notice
+from .opening import Opened
+from .options import (
+    ALPHA,
+    BACKGROUND,
+    CHANNEL,
+    DITHER,
+    FRAME,
+    METADATA,
+    SALVAGE,
+    STRICT,
+    WIDTH,
+    YUV_ORDER,
+    Option,
+    Options,
+    number,
+)
+from .pixels.scale import shrunk
+from .png import PNG
+from .registry import FROM, TO
+from .source import Source
+
+SIZE = number("size", "The most pixels a side of the preview may have.", 1, 1 << 16, 1024)
+
+READING_OPTIONS: tuple[Option[Any], ...] = (FROM, FRAME, ALPHA, YUV_ORDER, WIDTH, CHANNEL, SALVAGE)
+COMMON_OPTIONS: tuple[Option[Any], ...] = (*READING_OPTIONS, BACKGROUND, DITHER, METADATA, STRICT)
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """Valid until its job is closed."""
+
+    data: Source
+    suffix: str
+    media_type: str
+
+
+def conversion_options(given: Mapping[str, str], *more: Option[Any]) -> Options:
+    """Which options are valid depends on the target."""
+    target = target_of(Options({TO.name: given[TO.name]} if TO.name in given else {}, [TO]))
+    return Options(given, (TO, *COMMON_OPTIONS, *target.options, *more))
+
+
+def preview_options(given: Mapping[str, str]) -> Options:
+    options = Options(given, (SIZE, *COMMON_OPTIONS))
+    if options.get(FRAME) == "all":
+        raise BadOption("frame=all: a preview shows one picture; valid values are numbers from 0")
+    return options
+
+
+def target_of(options: Options) -> Format:
+    return options.get(TO) or PNG
+
+
+def convert(opened: Opened, job: Job) -> Result:
+    job.stem = opened.stem
+    return write(opened.chosen(job), job)
+
+
+def write(pictures: Sequence[Picture], job: Job) -> Result:
+    target, sink = target_of(job.options), job.spool()
+    pictures = [_for_target(picture, target, job) for picture in pictures]
+    suffix, media_type = target.suffix_for(job), target.media_type
+    if job.options.get(FRAME) != "all":
+        target.write(pictures[0], sink, job)
+    elif target.write_all:
+        target.write_all(pictures, sink, job)
+    else:
+        with ZipWriter(sink) as archive:
+            for index, picture in enumerate(pictures):
+                with job.child() as part:
+                    part.warnings = job.warnings
+                    target.write(picture, frame := part.spool(), part)
+                    archive.add(f"{job.stem}-{index:0{len(str(len(pictures) - 1))}}{suffix}", frame.source())
+        suffix, media_type = ".zip", "application/zip"
+    job.refuse_losses()
+    return Result(sink.source(), suffix, media_type)
+
+
+def preview(opened: Opened, job: Job) -> Result:
+    sink = job.spool()
+    PNG.write(shrunk(opened.chosen(job)[0], job.options.value(SIZE), job), sink, job)
+    job.warnings.pop(Notice.METADATA_DROPPED, None)  # a preview has none to begin with
+    job.refuse_losses()
+    return Result(sink.source(), ".png", PNG.media_type)
+
+
+def _for_target(picture: Picture, target: Format, job: Job) -> Picture:
+    target.check_size(picture.header)
+    if job.options.value(METADATA) == "strip":
+        return replace(picture, header=picture.header.stripped())
+    if lost := _without_a_place(picture.header, target):
+        job.warn(Notice.METADATA_DROPPED, f"{target.name} has no place for the {', '.join(lost)}")
+    return picture
+
+
+def _without_a_place(header: Header, target: Format) -> list[str]:
+    present = {"origin": any(header.origin), "resolution": header.resolution, "comments": header.comments}
+    lost = [name for name, value in present.items() if value and name not in target.keeps]
+    if header.details and not (target.details and isinstance(header.details, target.details)):
+        lost += filter(None, [header.details.content()])
+    return lost

@@ -1,0 +1,83 @@
+"""Files and formats, described as JSON."""
+
+from dataclasses import asdict
+from typing import Any
+
+from .conversion import COMMON_OPTIONS, READING_OPTIONS
+from .format import Format
+from .frames import prepared, stored_channels
+from .job import Job
+from .limits import Limits
+from .model import Picture, readable
+from .notices import MEANINGS
+from .opening import Opened
+from .pixels.alpha import with_straight_alpha
+from .registry import FORMATS
+
+
+def describe_file(opened: Opened, job: Job) -> dict[str, Any]:
+    """Frames are decoded too, as many as the pixel limit allows, so that damage and warnings show."""
+    room, count = job.limits.max_pixels, 0
+    while count < len(opened.frames) and (room := room - _pixels(opened.frames[count])) >= 0:
+        count += 1
+    decoded = prepared(opened.frames[:count], job)
+    for picture in decoded:
+        for _ in with_straight_alpha(picture, job).bands():
+            pass
+    job.refuse_losses()
+    warnings = job.describe_warnings()
+    return {
+        "format": opened.format.name,
+        "wrappers": opened.wrappers,
+        "warnings": list(warnings),
+        "warning_details": warnings,
+        "frames": [_describe_frame(picture) for picture in decoded + opened.frames[count:]],
+    }
+
+
+def _pixels(picture: Picture) -> int:
+    return picture.header.width * picture.header.height
+
+
+def _describe_frame(picture: Picture) -> dict[str, object]:
+    header, layout = picture.header, picture.layout
+    metadata = header.details.describe() if header.details else {}
+    if header.comments:
+        metadata["comments"] = [readable(comment) for comment in header.comments]
+    return {
+        "width": header.width,
+        "height": header.height,
+        "origin": header.origin,
+        "resolution": header.resolution,
+        "color": layout.color,
+        "depth": layout.depth,
+        "alpha": "straight" if layout.opacity else layout.alpha,
+        "channels": stored_channels(picture).names,
+        "palette": layout.palette.hex(" ", 3).split() or None,
+        "metadata": metadata,
+    }
+
+
+def describe_abilities(limits: Limits) -> dict[str, Any]:
+    return {
+        "formats": [_describe_format(format) for format in FORMATS],
+        "options": [{**option.describe(), "reading": option in READING_OPTIONS} for option in COMMON_OPTIONS],
+        "warnings": [{"code": code, "loss": code.is_loss, "meaning": text} for code, text in MEANINGS.items()],
+        "limits": asdict(limits),
+    }
+
+
+def _describe_format(format: Format) -> dict[str, object]:
+    return {
+        "name": format.name,
+        "title": format.title,
+        "extensions": format.extensions,
+        "media_type": format.media_type,
+        "read": True,
+        "write": True,
+        "holds_several": format.write_all is not None,
+        "largest_side": format.largest_side,
+        "keeps": sorted(format.keeps),
+        "options": [option.describe() for option in format.options],
+        "fitting_options": [option.name for option in format.fitting],
+    }

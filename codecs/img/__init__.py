@@ -1,0 +1,35 @@
+"""Img: color-mapped pictures in one file, and 24-bit ones in four."""
+
+from ..format import Format
+from ..options import BACKGROUND, DITHER
+from . import reader, rgb_reader, writer
+from .header import LARGEST_SIDE, NAME, RGB_NAME, ImgDetails
+
+IMG = Format(
+    name=NAME,
+    title="Img, color-mapped",
+    extensions=("p",),
+    media_type="image/x-img",
+    detect=reader.detect,
+    read=reader.read,
+    write=writer.write,
+    options=(writer.COMPRESS,),
+    fitting=(BACKGROUND, DITHER),
+    details=ImgDetails,
+    largest_side=LARGEST_SIDE,
+    suffix=writer.suffix,
+)
+
+IMG_RGB = Format(
+    name=RGB_NAME,
+    title="Img, 24-bit",
+    extensions=("zip",),
+    media_type="application/zip",
+    detect=rgb_reader.detect,
+    read=rgb_reader.read,
+    write=writer.write_rgb,
+    options=(writer.COMPRESS,),
+    fitting=(BACKGROUND,),
+    details=ImgDetails,
+    largest_side=LARGEST_SIDE,
+)

@@ -1,0 +1,93 @@
+"""Reads 24-bit Img: an attribute file and three planes, loose or in an archive."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+
+from ..containers.archives import archive_kind, members
+from ..containers.wrappers import COMPRESS_MAGIC, GZIP_MAGIC, unwrap, unwrap_once, without_wrapper_suffix
+from ..errors import Damaged, UnknownFormat, quoted
+from ..format import HEAD_BYTES
+from ..job import Job
+from ..model import RGB, Bands, Header, Picture, band_rows
+from ..notices import Notice
+from ..pixels.samples import interleave
+from ..rows import plain_rows
+from ..source import Source
+from ..text import TypedText
+from .header import ATTRIBUTE_BYTES, RGB_NAME, ImgDetails, read_size
+from .sets import ImgSet, group, is_system_litter
+
+_LINE_ENDS = (b"\n", b"\r\n", b"\r")
+
+
+def detect(head: bytes, source: Source) -> bool:
+    return archive_kind(head) is not None
+
+
+def read(source: Source, job: Job) -> Iterator[Picture]:
+    kind = archive_kind(source.read(0, HEAD_BYTES))
+    sets, others = group(members(kind, source, job)) if kind else ([], [])
+    if len(sets) != 1:
+        found = f"this {kind} holds {len(sets)} such sets; a batch converts an archive" if kind else "this is one file"
+        raise UnknownFormat(f"an Img picture is NAME.a, .r, .g and .b, loose or in a zip or tar, but {found}")
+    for other in others:
+        if not is_system_litter(other.name):
+            job.warn(Notice.TRAILING_DATA, f"{quoted(other.name)} in the archive is no part of the picture")
+    yield from read_set(sets[0], job)
+
+
+def is_picture(found: ImgSet, job: Job) -> bool:
+    """Libraries end in .a too, and Limbo sources in .b."""
+    if set("rgb") <= found.parts.keys():
+        return True
+    if "a" in found.parts:
+        with suppress(Damaged), job.child() as trial:
+            return bool(read_size(RGB_NAME, _as_typed(unwrap(_open(found, "a", trial), trial)[0].read(0, 64)), 0))
+    return False
+
+
+def read_set(found: ImgSet, job: Job) -> Iterator[Picture]:
+    if found.missing:
+        raise Damaged(RGB_NAME, f"the set lacks {' and '.join(quoted(name, 200) for name in found.missing)}", 0)
+    source = unwrap(_open(found, "a", job), job)[0]
+    job.spend_metadata(source.size)
+    attributes = _as_typed(source.read(0, source.size))
+    width, height = read_size(RGB_NAME, attributes, 0)
+    job.limits.check_picture(width, height, 3)
+    planes = [_plane(_open(found, letter, job), width * height, job) for letter in "rgb"]
+    shortest = min(planes, key=lambda plane: plane.size)
+    rows = min(height, shortest.size // width)
+
+    def bands() -> Bands:
+        readers = [plain_rows(RGB_NAME, plane, 0, width, rows, band_rows(3 * width)) for plane in planes]
+        return map(interleave, zip(*readers, strict=True))
+
+    if rows:
+        yield Picture(Header(width, rows, RGB, details=ImgDetails(attributes[ATTRIBUTE_BYTES:])), bands)
+    if rows < height:
+        raise Damaged(RGB_NAME, f"{quoted(shortest.name, 200)} ends after {rows} of {height} rows", shortest.size)
+
+
+def _open(found: ImgSet, letter: str, job: Job) -> Source:
+    opener = found.parts[letter].open
+    assert opener, "links are never grouped"
+    return opener(job)
+
+
+def _as_typed(data: bytes) -> bytes:
+    """Undo what an editor does: a byte-order mark, a last line end, and trimming the blank count before it."""
+    data = TypedText(data).as_bytes()
+    line = data.rstrip(b"\r\n")
+    return (
+        line.ljust(ATTRIBUTE_BYTES) if 8 <= len(line) <= ATTRIBUTE_BYTES and data[len(line) :] in _LINE_ENDS else data
+    )
+
+
+def _plane(source: Source, size: int, job: Job) -> Source:
+    # Pixels can look like a wrapper's magic.
+    surely_raw = source.size == size and without_wrapper_suffix(source.name) == source.name
+    if not surely_raw and source.read(0, 2) in (COMPRESS_MAGIC, GZIP_MAGIC):
+        source = unwrap_once(source, job)
+    if not source.only_padding_from(size):
+        job.warn(Notice.TRAILING_DATA, f"{quoted(source.name)} has {source.size - size:,} bytes more than the picture")
+    return source

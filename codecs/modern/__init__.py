@@ -1,0 +1,80 @@
+"""The bridge to Pillow. Each format names its one plugin, so no other ever sees a stranger's bytes."""
+
+from ..format import Format
+from ..options import BACKGROUND, DITHER
+from . import pnm, readers, writers
+
+JPEG = Format(
+    name="jpeg",
+    title="JPEG",
+    extensions=("jpg", "jpeg"),
+    media_type="image/jpeg",
+    detect=readers.detector(rb"\xff\xd8\xff"),
+    read=readers.read_jpeg,
+    write=writers.write_jpeg,
+    options=(writers.JPEG_QUALITY,),
+    fitting=(BACKGROUND,),
+    keeps=frozenset({"resolution", "comments"}),
+    largest_side=65500,
+)
+
+WEBP = Format(
+    name="webp",
+    title="WebP",
+    extensions=("webp",),
+    media_type="image/webp",
+    detect=readers.detector(rb"RIFF....WEBP"),
+    read=readers.read_webp,
+    write=writers.write_webp,
+    options=(writers.WEBP_QUALITY,),
+    largest_side=16383,
+)
+
+GIF = Format(
+    name="gif",
+    title="GIF",
+    extensions=("gif",),
+    media_type="image/gif",
+    detect=readers.detector(rb"GIF8[79]a"),
+    read=readers.read_gif,
+    write=writers.write_gif,
+    fitting=(BACKGROUND, DITHER),
+    keeps=frozenset({"comments"}),
+    largest_side=65535,
+)
+
+TIFF = Format(
+    name="tiff",
+    title="TIFF",
+    extensions=("tif", "tiff"),
+    media_type="image/tiff",
+    detect=readers.detector(rb"II[*+]\0|MM\0[*+]"),
+    read=readers.read_tiff,
+    write=writers.write_tiff,
+    write_all=writers.write_tiff_pages,
+    keeps=frozenset({"resolution", "comments"}),
+)
+
+BMP = Format(
+    name="bmp",
+    title="BMP",
+    extensions=("bmp",),
+    media_type="image/bmp",
+    detect=readers.detector(rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0"),
+    read=readers.read_bmp,
+    write=writers.write_bmp,
+    fitting=(BACKGROUND,),
+    keeps=frozenset({"resolution"}),
+)
+
+PNM = Format(
+    name=pnm.NAME,
+    title="PNM",
+    extensions=("pnm", "ppm", "pgm", "pbm"),
+    media_type="image/x-portable-anymap",
+    detect=pnm.detect,
+    read=pnm.read,
+    write=pnm.write,
+    fitting=(BACKGROUND,),
+    keeps=frozenset({"comments"}),
+)

@@ -1,0 +1,20 @@
+"""Research Unix and early Plan 9 picfiles."""
+
+from ..format import Format
+from ..options import ALPHA, BACKGROUND, DITHER, YUV_ORDER
+from . import reader, writer
+from .header import NAME, PicfileDetails
+
+PICFILE = Format(
+    name=NAME,
+    title="Research Unix picfile",
+    extensions=("pic",),
+    media_type="image/x-picfile",
+    detect=reader.detect,
+    read=reader.read,
+    write=writer.write,
+    options=(writer.TYPE,),
+    fitting=(ALPHA, BACKGROUND, DITHER, YUV_ORDER),
+    keeps=frozenset({"origin", "resolution", "comments"}),
+    details=PicfileDetails,
+)

@@ -1,0 +1,9 @@
+from ..model import Array
+
+class Decoder:
+    offset: int
+    fault: str | None
+    def __init__(self, offset: int, channels: int) -> None: ...
+    def decode(self, window: bytes, rows: Array, /) -> int: ...
+
+def encode(band: Array, out: Array) -> int: ...

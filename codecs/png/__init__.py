@@ -1,0 +1,20 @@
+"""PNG: our own streaming writer, and a checked way in through Pillow."""
+
+from ..format import Format
+from ..model import Details
+from . import reader, writer
+from .chunks import NAME
+
+PNG = Format(
+    name=NAME,
+    title="PNG",
+    extensions=("png",),
+    media_type="image/png",
+    detect=reader.detect,
+    read=reader.read,
+    write=writer.write,
+    options=(writer.EFFORT,),
+    keeps=frozenset({"origin", "resolution", "comments"}),
+    details=Details,
+    largest_side=(1 << 31) - 1,
+)

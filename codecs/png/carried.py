@@ -1,0 +1,77 @@
+"""The `paleopix` text chunk: JSON with all that PNG has no exact place for. docs/png-metadata.md defines it."""
+
+from dataclasses import replace
+from functools import cache
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field, TypeAdapter, ValidationError
+from pydantic_core import to_json
+
+from ..job import Job
+from ..model import Details, Header
+from ..notices import Notice
+
+KEYWORD = b"paleopix"
+VERSION = 1
+# Base64, and comments that are in the details too, make the JSON larger than the metadata that it holds.
+MOST_GROWTH = 8
+
+_Coordinate = Annotated[int, Field(ge=-(1 << 31), lt=1 << 31)]
+_Resolution = Annotated[float, Field(gt=1e-6, lt=1e9)]
+
+
+class _Carried(BaseModel, strict=True, ser_json_bytes="base64", val_json_bytes="base64"):
+    version: Literal[1]
+    size: tuple[int, int]
+    origin: tuple[_Coordinate, _Coordinate] = (0, 0)
+    resolution: tuple[_Resolution, _Resolution] | None = None
+    comments: tuple[bytes, ...] = ()
+    kind: str | None = None
+    details: Any = None
+
+
+@cache
+def _adapter(kind: str) -> TypeAdapter[Details]:
+    """Raises KeyError for a kind that no format has."""
+    return TypeAdapter({known.kind: known for known in Details.__subclasses__()}[kind])
+
+
+def to_text(header: Header) -> bytes:
+    details = header.details
+    carried = _Carried.model_construct(
+        version=VERSION,
+        size=(header.width, header.height),
+        origin=header.origin,
+        resolution=header.resolution,
+        comments=header.comments,
+        kind=details.kind if details else None,
+        details=_adapter(details.kind).dump_python(details, mode="json", exclude_defaults=True) if details else None,
+    )
+    return carried.model_dump_json(exclude_defaults=True).encode()
+
+
+def from_text(text: bytes, header: Header, job: Job) -> Header:
+    """Add to the header whatever the text holds that is valid and still fits the picture."""
+    try:
+        carried = _Carried.model_validate_json(text)
+    except ValidationError as why:
+        job.warn(Notice.METADATA_DROPPED, f"the paleopix chunk is not valid as version {VERSION}: {_first(why)}")
+        return header
+    job.spend_metadata(sum(map(len, carried.comments)))
+    header = replace(header, origin=carried.origin, resolution=carried.resolution, comments=carried.comments)
+    if carried.kind is None:
+        return header
+    try:
+        details = _adapter(carried.kind).validate_json(to_json(carried.details), strict=True)
+    except KeyError:
+        job.warn(Notice.METADATA_DROPPED, "the paleopix chunk has details of an unknown format")
+        return header
+    except ValidationError as why:
+        job.warn(Notice.METADATA_DROPPED, f"the paleopix chunk's {carried.kind} details are not valid: {_first(why)}")
+        return header
+    return replace(header, details=details).refitted(carried.size != (header.width, header.height), job.warn)
+
+
+def _first(errors: ValidationError) -> str:
+    error = errors.errors(include_input=False)[0]
+    return f"{'.'.join(map(str, error['loc']))} {error['msg']}".strip()

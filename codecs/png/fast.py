@@ -1,0 +1,95 @@
+"""effort=fast: each band is filtered and deflated on its own, so that idle cores can share the work.
+
+A sync flush ends each on a byte boundary, and so they join into one stream. No band refers to another, which is why
+the bytes are the same however many threads there are.
+"""
+
+import os
+from collections import deque
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import cache
+
+import deflate
+from isal import isal_zlib
+
+from ..job import Job
+from ..model import BAND_BYTES, Array, Picture
+from .chunks import chunk
+from .filters import Filter, filtered
+from .layout import packed_rows
+
+_ZLIB_HEADER, _EMPTY_LAST_BLOCK = b"\x78\x01", b"\x03\x00"
+_ADLER_BASE = 65521
+_ISAL_LEVEL = 2
+_FILTERS = (Filter.NONE, Filter.UP, Filter.SUB)
+_SAMPLED_BYTES = 1 << 14
+# Below this, ISA-L's Huffman tables cost more than its speed saves.
+_SMALL_BYTES = 1 << 14
+
+
+@dataclass(frozen=True, slots=True)
+class _Deflated:
+    chunk: bytes
+    adler: int
+    size: int
+
+
+@cache
+def _helpers(process: int) -> ThreadPoolExecutor:
+    """Threads do not survive a fork, so each process has its own."""
+    return ThreadPoolExecutor(os.cpu_count(), "paleopix-deflate")
+
+
+def pixel_chunks(picture: Picture, job: Job) -> Iterator[bytes]:
+    header, channels = picture.header, picture.layout.channels
+    if header.width * header.height * channels <= _SMALL_BYTES:
+        data = [filtered(_best_filter(*band, channels), *band, channels).data for band in packed_rows(picture)]
+        yield chunk(b"IDAT", bytes(deflate.zlib_compress(b"".join(data), 4)))
+        return
+    adler = 1
+    yield chunk(b"IDAT", _ZLIB_HEADER)
+    for band in _deflated_bands(picture, job):
+        adler = _joined_adler(adler, band.adler, band.size)
+        yield band.chunk
+    yield chunk(b"IDAT", _EMPTY_LAST_BLOCK + adler.to_bytes(4))
+
+
+def _deflated_bands(picture: Picture, job: Job) -> Iterator[_Deflated]:
+    header, channels = picture.header, picture.layout.channels
+    row_bytes = header.width * channels
+    worth_sharing = row_bytes <= BAND_BYTES < row_bytes * header.height
+    waiting: deque[Future[_Deflated]] = deque()
+    for rows, above in packed_rows(picture):
+        threads = job.allowance.threads() if worth_sharing else 1
+        if threads == 1 and not waiting:
+            yield _deflate(rows, above, channels)
+            continue
+        waiting.append(_helpers(os.getpid()).submit(_deflate, rows, above, channels))
+        while len(waiting) > (threads if threads > 1 else 0):
+            yield waiting.popleft().result()
+    yield from (future.result() for future in waiting)
+
+
+def _deflate(rows: Array, above: Array, channels: int) -> _Deflated:
+    data = filtered(_best_filter(rows, above, channels), rows, above, channels)
+    packer = isal_zlib.compressobj(_ISAL_LEVEL, wbits=-15)
+    packed = packer.compress(data), packer.flush(isal_zlib.Z_SYNC_FLUSH)
+    return _Deflated(chunk(b"IDAT", *packed), isal_zlib.adler32(data), data.size)
+
+
+def _best_filter(rows: Array, above: Array, channels: int) -> Filter:
+    """Try each on a few rows from the middle. Photographs want one, and text and palettes mostly none."""
+    if channels == 1 and rows.size <= _SMALL_BYTES:
+        return Filter.NONE
+    count = max(2, _SAMPLED_BYTES // rows.shape[1])
+    top = max(0, (len(rows) - count) // 2)
+    sample, above = rows[top : top + count, :_SAMPLED_BYTES], (rows[top - 1] if top else above)[:_SAMPLED_BYTES]
+    return min(_FILTERS, key=lambda filter: len(isal_zlib.compress(filtered(filter, sample, above, channels), 1)))
+
+
+def _joined_adler(first: int, second: int, second_size: int) -> int:
+    low = (first & 0xFFFF) + (second & 0xFFFF) - 1
+    high = (first >> 16) + (second >> 16) + second_size * ((first & 0xFFFF) - 1)
+    return high % _ADLER_BASE << 16 | low % _ADLER_BASE

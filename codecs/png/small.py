@@ -1,0 +1,84 @@
+"""effort=small: the whole picture is held, and the smallest of several exact encodings wins."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import replace
+
+import deflate
+import numpy as np
+
+from ..job import Job
+from ..model import Array, Layout, Picture
+from ..pixels.color import is_grey, without_palette
+from ..pixels.palette import exactly_indexed
+from ..pixels.samples import select
+from ..pixels.whole import from_array, to_array, to_pillow
+from ..source import Source
+from .chunks import chunk, walk
+from .filters import Filter, filtered, filtered_by_row
+from .layout import bit_depth, packed_rows, palette_chunks, start_of_file
+
+_TRIAL_LEVEL = 4
+_NEARLY_AS_SMALL = 1.03
+_MOST_FINALISTS = 3
+
+
+def smallest(picture: Picture, job: Job) -> tuple[bytes, bytes]:
+    """Return the signature with IHDR, and the chunks of the palette and the pixels."""
+    picture = from_array(picture.header, to_array(picture, job))
+    trials = []
+    for form in _exact_forms(picture, job):
+        for filter in (*Filter, None):
+            size = len(palette_chunks(form.layout)) + len(deflate.zlib_compress(_data(form, filter, job), _TRIAL_LEVEL))
+            trials.append((size, form, filter))
+    trials.sort(key=lambda trial: trial[0])
+    files = [_as_pillow_writes_it(picture, job)]
+    for size, form, filter in trials[:_MOST_FINALISTS]:
+        if size <= trials[0][0] * _NEARLY_AS_SMALL:
+            data = _data(form, filter, job)
+            # libdeflate cannot be interrupted, and its top level takes about a second for two megabytes.
+            packed = bytes(deflate.zlib_compress(data, 12 if len(data) < 1 << 24 else 7))
+            files.append((start_of_file(form.header), palette_chunks(form.layout) + chunk(b"IDAT", packed)))
+            if len(data) > 1 << 22:
+                break
+    return min(files, key=lambda file: len(file[1]))
+
+
+def _data(picture: Picture, filter: Filter | None, job: Job) -> bytes:
+    def one_band(rows: Array, above: Array) -> Array:
+        job.check()
+        size = picture.layout.channels
+        return filtered_by_row(rows, above, size) if filter is None else filtered(filter, rows, above, size)
+
+    return b"".join(one_band(*band).data for band in packed_rows(picture))
+
+
+def _exact_forms(picture: Picture, job: Job) -> Iterator[Picture]:
+    if picture.layout.color == "palette":
+        yield picture  # its own order may be the best
+    direct = _with_fewest_samples(without_palette(picture))
+    yield from_array(direct.header, to_array(direct, job))
+    if (indexed := exactly_indexed(direct)) and bit_depth(indexed.layout) < bit_depth(
+        direct.layout
+    ) * direct.layout.channels:
+        yield from_array(indexed.header, to_array(indexed, job))
+
+
+def _with_fewest_samples(picture: Picture) -> Picture:
+    layout = picture.layout
+    grey = layout.color == "grey" or all(map(is_grey, picture.bands()))
+    alpha = layout.alpha if layout.alpha and any(band[:, :, -1].min() < 255 for band in picture.bands()) else None
+    channels = ([0] if grey else [0, 1, 2]) + ([layout.channels - 1] if alpha else [])
+    picture = picture.mapped(Layout("grey" if grey else "rgb", alpha), lambda band: select(band, channels))
+    if len(channels) > 1:
+        return picture
+    levels = np.flatnonzero(sum(np.bincount(band.ravel(), minlength=256) for band in picture.bands()))
+    depth = next(depth for depth in (1, 2, 4, 8) if not (levels % (255 // ((1 << depth) - 1))).any())
+    return picture.mapped(replace(picture.layout, depth=depth))
+
+
+def _as_pillow_writes_it(picture: Picture, job: Job) -> tuple[bytes, bytes]:
+    """With this among the candidates, ours is never the larger."""
+    to_pillow(picture, job).save(file := io.BytesIO(), "PNG")
+    first, *rest = (chunk(found.kind, found.read()) for found in walk(Source.of(file.getvalue()), job))
+    return file.getvalue()[:8] + first, b"".join(rest)
