@@ -5,7 +5,7 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-TOPS = [Path("app"), Path("codecs")]
+TOPS = [Path("app"), Path("codecs"), Path("examples")]
 
 
 def dotted(path: Path) -> str:

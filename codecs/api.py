@@ -1,7 +1,7 @@
 """The library's front door. docs/library.md is its manual."""
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -29,7 +29,7 @@ from .registry import options_for_name
 from .source import Source
 
 FilePath = str | os.PathLike[str]
-Input = FilePath | bytes | IO[bytes] | Sequence[FilePath]
+Input = FilePath | bytes | IO[bytes] | list[FilePath] | tuple[FilePath, ...]
 Output = FilePath | IO[bytes]
 Warnings = dict[str, str]
 
@@ -148,4 +148,4 @@ def _sources(file: Input, job: Job) -> list[Source]:
         return [Source.of(file)]
     if isinstance(file, str | os.PathLike):
         return [read_path(file, job)]
-    return [read_path(path, job) for path in file] if isinstance(file, Sequence) else [read_stream(file, job)]
+    return [read_path(path, job) for path in file] if isinstance(file, list | tuple) else [read_stream(file, job)]

@@ -28,13 +28,15 @@ from .options import (
 )
 from .pixels.scale import shrunk
 from .png import PNG
-from .registry import FROM, TO
+from .registry import FORMATS, FROM, TO
 from .source import Source
+from .spool import Spool
 
 SIZE = number("size", "The most pixels a side of the preview may have.", 1, 1 << 16, 1024)
 
 READING_OPTIONS: tuple[Option[Any], ...] = (FROM, FRAME, ALPHA, YUV_ORDER, WIDTH, CHANNEL, SALVAGE)
 COMMON_OPTIONS: tuple[Option[Any], ...] = (*READING_OPTIONS, BACKGROUND, DITHER, METADATA, STRICT)
+ANY_OPTION = (TO, *COMMON_OPTIONS, *(option for format in FORMATS for option in format.options))
 
 
 @dataclass(frozen=True, slots=True)
@@ -63,6 +65,14 @@ def target_of(options: Options) -> Format:
     return options.get(TO) or PNG
 
 
+def output_suffix(job: Job) -> str:
+    return ".zip" if _is_zipped(job) else target_of(job.options).suffix_for(job)
+
+
+def _is_zipped(job: Job) -> bool:
+    return job.options.get(FRAME) == "all" and not target_of(job.options).write_all
+
+
 def convert(opened: Opened, job: Job) -> Result:
     job.stem = opened.stem
     return write(opened.chosen(job), job)
@@ -71,29 +81,37 @@ def convert(opened: Opened, job: Job) -> Result:
 def write(pictures: Sequence[Picture], job: Job) -> Result:
     target, sink = target_of(job.options), job.spool()
     pictures = [_for_target(picture, target, job) for picture in pictures]
-    suffix, media_type = target.suffix_for(job), target.media_type
-    if job.options.get(FRAME) != "all":
-        target.write(pictures[0], sink, job)
+    if _is_zipped(job):
+        _write_zip(pictures, target, sink, job)
     elif target.write_all:
         target.write_all(pictures, sink, job)
     else:
-        with ZipWriter(sink) as archive:
-            for index, picture in enumerate(pictures):
-                with job.child() as part:
-                    part.warnings = job.warnings
-                    target.write(picture, frame := part.spool(), part)
-                    archive.add(f"{job.stem}-{index:0{len(str(len(pictures) - 1))}}{suffix}", frame.source())
-        suffix, media_type = ".zip", "application/zip"
+        target.write(pictures[0], sink, job)
     job.refuse_losses()
-    return Result(sink.source(), suffix, media_type)
+    return Result(sink.source(), output_suffix(job), "application/zip" if _is_zipped(job) else target.media_type)
+
+
+def _write_zip(pictures: Sequence[Picture], target: Format, sink: Spool, job: Job) -> None:
+    digits = len(str(len(pictures) - 1))
+    with ZipWriter(sink) as archive:
+        for index, picture in enumerate(pictures):
+            with job.child() as part:
+                part.warnings = job.warnings
+                target.write(picture, frame := part.spool(), part)
+                archive.add(f"{job.stem}-{index:0{digits}}{target.suffix_for(job)}", frame.source())
 
 
 def preview(opened: Opened, job: Job) -> Result:
-    sink = job.spool()
-    PNG.write(shrunk(opened.chosen(job)[0], job.options.value(SIZE), job), sink, job)
-    job.warnings.pop(Notice.METADATA_DROPPED, None)  # a preview has none to begin with
+    data = thumbnail(opened.chosen(job)[0], job.options.value(SIZE), job)
+    job.warnings.pop(Notice.METADATA_DROPPED, None)  # a preview is not meant to keep any
     job.refuse_losses()
-    return Result(sink.source(), ".png", PNG.media_type)
+    return Result(data, ".png", PNG.media_type)
+
+
+def thumbnail(picture: Picture, size: int, job: Job) -> Source:
+    sink = job.spool()
+    PNG.write(shrunk(picture, size, job), sink, job)
+    return sink.source()
 
 
 def _for_target(picture: Picture, target: Format, job: Job) -> Picture:

@@ -11,20 +11,27 @@ PaleopixError
 """
 
 import errno
-from typing import ClassVar
+from typing import Any
 
 
 class PaleopixError(Exception):
     """`code` is stable, `detail` is for people, and `facts` repeats the detail's values for programs."""
 
-    code: ClassVar[str]
+    code: str
 
     def __init__(self, detail: str, **facts: object) -> None:
         super().__init__(detail)
         self.detail = detail
         self.facts = facts
 
-    def describe(self) -> dict[str, object]:
+    def __reduce__(self) -> tuple[object, ...]:
+        """So that it can cross from another process, whatever its class's arguments."""
+        return Exception.__new__, (type(self), self.detail), self.__dict__
+
+    def __str__(self) -> str:
+        return self.detail
+
+    def describe(self) -> dict[str, Any]:
         return {"code": self.code, "detail": self.detail, **self.facts}
 
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import IO, Self, TypeVar
 
-from .errors import Damaged, Lossy, TimedOut
+from .errors import Damaged, LimitExceeded, Lossy, TimedOut
 from .limits import Limits
 from .notices import Notice
 from .options import METADATA, SALVAGE, STRICT, Options
@@ -28,10 +28,9 @@ class Allowance:
     threads: Callable[[], int] = lambda: 1  # how many are worth using just now
     reserve_memory: Callable[[int], None] | None = None  # waits until that many bytes are free
     unpacked_bytes: int = 0
-
-    def cancel(self) -> None:
-        self.why_late = "the work was cancelled"
-        self.deadline = -math.inf
+    pixels: int = 0
+    most_pixels: int | None = None  # for all the jobs together
+    cancelled: bool = False
 
 
 @dataclass(slots=True)
@@ -58,8 +57,13 @@ class Job:
         """A job under the same terms, with warnings and temporary files of its own."""
         return replace(self, warnings={}, _metadata_bytes=0, _files=[])
 
+    def start_over(self) -> None:
+        self.warnings, self._metadata_bytes = {}, 0
+
     def check(self) -> None:
         """Called between bands, and wherever else work could run long."""
+        if self.allowance.cancelled:
+            raise TimedOut("the work was cancelled")
         if time.monotonic() > self.allowance.deadline:
             raise TimedOut(self.allowance.why_late)
 
@@ -99,6 +103,14 @@ class Job:
     def spend_unpacked(self, count: int) -> None:
         self.check_unpacked(count)
         self.allowance.unpacked_bytes += count
+
+    def spend_pixels(self, count: int) -> None:
+        self.limits.check("max_pixels", count, "pixels in all the frames")
+        allowance = self.allowance
+        allowance.pixels += count
+        if allowance.most_pixels and allowance.pixels > allowance.most_pixels:
+            what = "pixels in a batch of so few bytes"
+            raise LimitExceeded(what, allowance.pixels, allowance.most_pixels, "max_pixels")
 
     def check_whole(self, width: int, height: int) -> None:
         self.limits.check("max_buffered_pixels", width * height, f"pixels in a {width}×{height} picture held whole")

@@ -35,7 +35,7 @@ class Opened:
         if frame != "all" and int(frame or 0) >= len(self.frames):
             raise BadOption(f"frame={frame}: valid values are 0 to {len(self.frames) - 1}, or all")
         frames = self.frames if frame == "all" else [self.frames[int(frame or 0)]]
-        job.limits.check("max_pixels", sum(f.header.width * f.header.height for f in frames), "pixels in all frames")
+        job.spend_pixels(sum(picture.header.width * picture.header.height for picture in frames))
         return prepared(frames, job)
 
 

@@ -1,0 +1,43 @@
+"""A batch's results as one ZIP."""
+
+from collections.abc import Sequence
+
+from paleopix.codecs.containers.archives import Member
+from paleopix.codecs.containers.zip_writer import ZipWriter
+from paleopix.codecs.job import Job
+from paleopix.codecs.notices import Notice
+from paleopix.codecs.source import Source
+
+from ..problems import Problem
+from .gallery import gallery
+from .manifest import manifest, rows
+from .options import GALLERY, ON_ERROR
+from .plan import GALLERY_PAGE, MANIFEST, plan
+from .run import Outcome, run_task
+
+_FAILURES_IN_THE_DETAIL = 5
+
+
+def zip_of_results(files: Sequence[Member], job: Job) -> Source:
+    job.refuse_losses()  # of the archive itself
+    sink = job.spool(lambda size: job.limits.check("max_output_bytes", size, "bytes of output"))
+    with ZipWriter(sink) as archive:
+        outcomes = [run_task(task, job, archive.add) for task in plan(files, job)]
+        if job.options.value(ON_ERROR) == "fail":
+            _refuse_failures(outcomes)
+        for name, content in reports(outcomes, job).items():
+            archive.add(name, Source.of(content))
+    for code in {code for outcome in outcomes for code in outcome.warnings}:
+        job.warn(Notice(code), f"see {MANIFEST}")
+    return sink.source()
+
+
+def reports(outcomes: Sequence[Outcome], job: Job) -> dict[str, bytes]:
+    return {MANIFEST: manifest(outcomes, job)} | ({GALLERY_PAGE: gallery(outcomes)} if job.options.get(GALLERY) else {})
+
+
+def _refuse_failures(outcomes: Sequence[Outcome]) -> None:
+    if failed := rows([outcome for outcome in outcomes if outcome.status == "failed"]):
+        causes = " | ".join(f"{row['input']}: {row['error']['detail']}" for row in failed[:_FAILURES_IN_THE_DETAIL])
+        detail = f"{len(failed):,} of the files failed, and on_error=continue returns the rest. {causes}"
+        raise Problem("batch-failed", detail, files=failed)

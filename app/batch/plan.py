@@ -1,0 +1,97 @@
+"""From inputs to tasks: archives are opened, Img sets grouped, and every output given a name of its own."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import count
+
+from paleopix.codecs.containers.archives import Member, archive_kind, members
+from paleopix.codecs.containers.wrappers import unwrap
+from paleopix.codecs.containers.zip_writer import safe_path
+from paleopix.codecs.conversion import output_suffix
+from paleopix.codecs.format import HEAD_BYTES
+from paleopix.codecs.img.rgb_reader import is_picture
+from paleopix.codecs.img.sets import ImgSet, group
+from paleopix.codecs.job import Job
+from paleopix.codecs.opening import stem_of
+
+MANIFEST, GALLERY_PAGE = "manifest.json", "index.html"
+
+ARCHIVE_NAME = re.compile(r"\.(zip|tar|tgz|taz|tar\.gz|tar\.z)$", re.IGNORECASE)
+
+
+@dataclass(frozen=True, slots=True)
+class Task:
+    """One file, or one Img set."""
+
+    inputs: list[Member]
+    img_set: ImgSet | None = None
+    output: str = ""
+
+    @property
+    def name(self) -> str:
+        return safe_path(self.img_set.stem if self.img_set else self.inputs[0].name) or "picture"
+
+
+def expand(given: Sequence[Member], job: Job, alone: bool) -> list[Member]:
+    """Replace each archive by its files: at the root if it came alone, else in a folder of its name."""
+    found: list[Member] = []
+    for member in given:
+        inside = _inside(member, job) if alone or ARCHIVE_NAME.search(member.name) else None
+        folder = "" if alone else f"{stem_of(member.name)}/"
+        found += [member] if inside is None else [replace(file, name=folder + file.name) for file in inside]
+        job.limits.check("max_batch_files", len(found), "files in the batch")
+    return found
+
+
+def _inside(member: Member, job: Job) -> list[Member] | None:
+    if not member.open:
+        return None
+    before = job.allowance.unpacked_bytes
+    source, _ = unwrap(member.open(job), job)
+    if kind := archive_kind(source.read(0, HEAD_BYTES)):
+        return members(kind, source, job)
+    job.allowance.unpacked_bytes = before  # its task will unwrap it, and pay then
+    return None
+
+
+def plan(files: Sequence[Member], job: Job) -> list[Task]:
+    """Names decide everything here, so that one file's fate never changes another's output."""
+    sets, others = group(files)
+    tasks = [Task([member]) for member in others]
+    for found in sets:
+        parts = list(found.parts.values())
+        tasks += [Task(parts, found)] if is_picture(found, job) else [Task([part]) for part in parts]
+    tasks.sort(key=lambda task: task.name)
+    return [replace(task, output=name) for task, name in zip(tasks, _outputs(tasks, output_suffix(job)), strict=True)]
+
+
+def _outputs(tasks: Sequence[Task], suffix: str) -> Iterator[str]:
+    """pot.rle gives pot.png, unless there is a pot.bit too: then each keeps its whole name, as in pot.rle.png."""
+    names = [_clear_of_our_files(task.name) for task in tasks]
+    taken = {MANIFEST, GALLERY_PAGE}
+    taken |= {_folded(name[: slash.start()]) for name in names for slash in re.finditer("/", name)}
+    claims = Counter(_folded(stem_of(name) + suffix) for name in names)
+    uncontested = {short for short, number in claims.items() if number == 1} - taken
+    taken |= uncontested
+    numbers: dict[str, Iterator[int]] = {}
+    for name in names:
+        output = stem_of(name) + suffix
+        if _folded(output) not in uncontested:
+            output = name + suffix
+            while _folded(output) in taken:
+                output = f"{name}~{next(numbers.setdefault(_folded(name), count(2)))}{suffix}"
+            taken.add(_folded(output))
+        yield output
+
+
+def _clear_of_our_files(name: str) -> str:
+    top, slash, rest = name.partition("/")
+    return f"{top}_/{rest}" if slash and _folded(top) in (MANIFEST, GALLERY_PAGE) else name
+
+
+def _folded(name: str) -> str:
+    """As macOS and Windows compare names."""
+    return unicodedata.normalize("NFC", name).casefold()

@@ -1,0 +1,72 @@
+"""`paleopix info` and `paleopix formats`."""
+
+import json
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from rich.console import Console
+from rich.table import Table
+
+from paleopix.codecs import Limits, PaleopixError
+from paleopix.codecs.containers.archives import Member
+from paleopix.codecs.describing import describe_file
+from paleopix.codecs.img.sets import group
+from paleopix.codecs.job import Job
+from paleopix.codecs.opening import open_files
+from paleopix.codecs.options import Options
+from paleopix.codecs.registry import FORMATS
+
+from .exits import Exit, printable, report
+from .inputs import source_of
+
+
+def show_info(inputs: Sequence[str], options: Options, limits: Limits, as_json: bool) -> Exit:
+    worst = Exit.OK
+    for arguments in _by_picture(inputs):
+        with Job(options, limits) as job:
+            try:
+                info = describe_file(open_files([source_of(argument, job) for argument in arguments], job), job)
+            except (PaleopixError, OSError) as error:
+                worst = max(worst, report(error, f"{arguments[0]}: "))
+                continue
+        if as_json:
+            print(json.dumps({"input": arguments[0], **info}))
+        else:
+            print("\n".join(map(printable, _lines(arguments[0], info))))
+    return worst
+
+
+def _by_picture(inputs: Sequence[str]) -> Iterator[list[str]]:
+    sets, _ = group(Member(argument, partial(source_of, argument)) for argument in inputs)
+    together = {
+        part.name: [part.name for part in found.parts.values()] for found in sets for part in found.parts.values()
+    }
+    for argument in inputs:
+        if (arguments := together.get(argument, [argument]))[0] == argument:
+            yield arguments
+
+
+def _lines(name: str, info: dict[str, Any]) -> Iterator[str]:
+    yield f"{name}: {' in '.join([info['format'], *reversed(info['wrappers'])])}"
+    for number, frame in enumerate(info["frames"]):
+        colors = f"palette of {len(frame['palette'])}" if frame["palette"] else f"{frame['depth']}-bit {frame['color']}"
+        alpha = f", {frame['alpha']} alpha" if frame["alpha"] else ""
+        yield f"  frame {number}: {frame['width']}×{frame['height']} at {frame['origin']}, {colors}{alpha}"
+        for key, value in frame["metadata"].items():
+            if key == "subfont":
+                yield f"    subfont: {value['n']} glyphs, height {value['height']}, ascent {value['ascent']}"
+            elif key == "comments":
+                yield from (f"    comment: {comment}" for comment in value)
+            elif key != "attributes" and not key.endswith("base64") and value not in (None, ""):
+                yield f"    {key}: {value}"
+    for code, detail in info["warning_details"].items():
+        yield f"  warning: {code}: {detail}"
+
+
+def show_formats() -> None:
+    table = Table("name", "format", "extensions", "write options", box=None, pad_edge=False)
+    for format in FORMATS:
+        options = " ".join(f"--{option.name}" for option in format.options)
+        table.add_row(format.name, format.title, " ".join(format.extensions), options)
+    Console().print(table)

@@ -1,0 +1,71 @@
+"""The files that a command's arguments name."""
+
+import os
+import sys
+from collections.abc import Iterator, Sequence
+from functools import partial
+from pathlib import Path
+
+from paleopix.codecs import PaleopixError
+from paleopix.codecs.containers.archives import Member
+from paleopix.codecs.files import read_path, read_stream
+from paleopix.codecs.job import Job
+from paleopix.codecs.model import readable
+from paleopix.codecs.source import Source
+
+from ..batch import expand
+from ..problems import Problem
+from .exits import explain
+
+STANDARD_STREAM = "-"
+
+
+def _as_text(name: str) -> str:
+    return readable(os.fsencode(name))
+
+
+def source_of(argument: str, job: Job) -> Source:
+    if argument == STANDARD_STREAM:
+        return read_stream(sys.stdin.buffer, job)
+    return read_path(argument, job, _as_text(Path(argument).name))
+
+
+def members_of(arguments: Sequence[str], output: Path, job: Job) -> list[Member]:
+    """A lone folder's files go at the root of the output. Several folders keep their names."""
+    files: list[Member] = []
+    found: list[Member] = []
+    for argument in arguments:
+        path = Path(argument)
+        if argument != STANDARD_STREAM and path.is_dir():
+            prefix = f"{path.resolve().name}/" if len(arguments) > 1 else ""
+            found += _walk(path, prefix, output.resolve())
+        elif path.is_file():
+            files.append(Member(_as_text(path.name), partial(_open, path)))
+        else:
+            files.append(Member.of(source_of(argument, job)))
+    found += expand(files, job, alone=len(arguments) == 1)
+    job.limits.check("max_batch_files", len(found), "files in the batch")
+    return found
+
+
+def _walk(folder: Path, prefix: str, output: Path) -> Iterator[Member]:
+    for path in sorted(folder.iterdir()):
+        name = prefix + _as_text(path.name)
+        if path.is_symlink() or not (path.is_dir() or path.is_file()):
+            yield Member(name, None)
+        elif path.is_file():
+            yield Member(name, partial(_open, path))
+        elif path.resolve() != output:
+            yield from _walk(path, f"{name}/", output)
+
+
+def _open(path: Path, job: Job) -> Source:
+    try:
+        return read_path(path, job)
+    except OSError as error:
+        raise file_problem(error) from None
+
+
+def file_problem(error: OSError) -> PaleopixError:
+    """So that one file's trouble fails its own row, and not the batch."""
+    return Problem("file-error", _as_text(explain(error)))

@@ -1,0 +1,107 @@
+"""Takes a request's files and options, whether the body is raw or a form."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Callable, Iterable, Mapping
+from functools import lru_cache
+from urllib.parse import parse_qsl
+
+from python_multipart.multipart import parse_options_header
+from starlette.requests import ClientDisconnect, Request
+
+from paleopix.codecs import BadOption, LimitExceeded
+from paleopix.codecs.errors import quoted
+from paleopix.codecs.options import Options
+from paleopix.codecs.source import Source
+from paleopix.codecs.spool import IN_MEMORY_BYTES
+
+from .budgets import free_spool_space
+from .form import Form, file_name
+from .problems import Problem
+from .service import Exchange, exchange_of
+from .settings import PREFIX
+from .workers import POLL_SECONDS
+
+OptionChecker = Callable[[Mapping[str, str]], Options]
+
+# A sender that averages less than this, once the idle time is used up, is not going to finish.
+SLOWEST_BYTES_A_SECOND = 1024
+_SPOOLED_BYTES_A_BYTE = 3  # the body, what it unpacks to, and the output: a guess
+
+
+def query_of(request: Request) -> dict[str, str]:
+    return dict(_parsed(request.scope["query_string"]))
+
+
+@lru_cache(maxsize=64)
+def _parsed(query: bytes) -> dict[str, str]:
+    return _merged(parse_qsl(query.decode("latin-1"), keep_blank_values=True))
+
+
+def _merged(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
+    given: dict[str, str] = {}
+    for name, value in pairs:
+        if given.setdefault(name, value) != value:
+            raise BadOption(f"the option {quoted(name)} is given twice, as {quoted(given[name])} and {quoted(value)}")
+    return given
+
+
+async def take_input(request: Request, check_options: OptionChecker) -> list[Source]:
+    """Read the body, and set the job's options. Whatever can be refused before reading it is."""
+    exchange, query = exchange_of(request), query_of(request)
+    job, headers = exchange.job, dict(request.scope["headers"])
+    media_type, parameters = parse_options_header(headers.get(b"content-type"))
+    boundary = parameters.get(b"boundary") if media_type == b"multipart/form-data" else None
+    if not boundary:
+        job.options = check_options(query)
+    stated = int(headers.get(b"content-length", 0))
+    _check_size(stated, exchange)
+    if stated > IN_MEMORY_BYTES:
+        exchange.service.workers.check_room()
+        if stated > free_spool_space():
+            raise Problem("storage-full", f"the server's disk has no room for {stated:,} bytes; try again later")
+
+    spool = job.spool(lambda _: None)
+    form = Form(boundary, spool, job.limits) if boundary else None
+    async for chunk in _chunks(request, stated, exchange):
+        (form or spool).write(chunk)
+    if not form:
+        return [spool.source(file_name(parse_options_header(headers.get(b"content-disposition"))[1]))]
+    files, fields = form.finish()
+    job.options = check_options(_merged([*query.items(), *fields]))
+    return files
+
+
+def _check_size(size: int, exchange: Exchange) -> None:
+    if size > (most := exchange.service.settings.max_upload_bytes):
+        raise LimitExceeded("bytes in the request's body", size, most, "max_upload_bytes")
+
+
+async def _chunks(request: Request, stated: int, exchange: Exchange) -> AsyncIterator[bytes]:
+    idle = exchange.service.settings.upload_idle_seconds
+    size, more, patience = 0, True, idle
+    while more:
+        asked = time.monotonic()
+        try:
+            async with asyncio.timeout(patience):
+                message = await request.receive()
+        except TimeoutError:
+            detail = f"the body stalled after {size:,} bytes; {PREFIX}UPLOAD_IDLE_SECONDS is {idle:g}"
+            raise Problem("upload-timeout", detail) from None
+        if message["type"] == "http.disconnect":
+            raise ClientDisconnect
+        chunk, more = message.get("body", b""), message.get("more_body", False)
+        size += len(chunk)
+        patience = min(idle, patience - (time.monotonic() - asked) + len(chunk) / SLOWEST_BYTES_A_SECOND)
+        _check_size(size, exchange)
+        if size > IN_MEMORY_BYTES:  # only then, so that merely stating a length claims nothing
+            await _claim_spool_space(max(stated, 1 << size.bit_length() if size > stated else 0), exchange)
+        yield chunk
+
+
+async def _claim_spool_space(size: int, exchange: Exchange) -> None:
+    give_up = time.monotonic() + exchange.service.settings.timeout_seconds
+    while not exchange.spool_claim.grow_to(_SPOOLED_BYTES_A_BYTE * size):
+        if time.monotonic() > give_up:
+            raise Problem("busy", f"other requests hold the spool space ({PREFIX}SPOOL_BUDGET_BYTES); try again")
+        await asyncio.sleep(POLL_SECONDS)

@@ -1,0 +1,35 @@
+"""Logs: one JSON object a line, on standard error."""
+
+import logging
+import sys
+from contextlib import suppress
+from datetime import UTC, datetime
+
+from pydantic_core import to_json
+
+
+def _line(level: str, fields: dict[str, object]) -> str:
+    return to_json({"time": datetime.now(UTC), "level": level, **fields}, ensure_ascii=True).decode()
+
+
+def log(level: str, **fields: object) -> None:
+    with suppress(OSError):  # a full disk or a closed pipe must not fail the request
+        sys.stderr.write(_line(level, fields) + "\n")
+
+
+class JsonFormatter(logging.Formatter):
+    """For what uvicorn and other libraries log."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        trace = {"exception": self.formatException(record.exc_info)} if record.exc_info else {}
+        return _line(record.levelname.lower(), {"message": record.getMessage(), "logger": record.name, **trace})
+
+
+CONFIG = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"json": {"()": JsonFormatter}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {"uvicorn.error": {"level": "INFO"}},
+}

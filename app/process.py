@@ -1,0 +1,22 @@
+"""Settings of the whole process, which a library may not touch but our own programs may."""
+
+import ctypes
+import warnings
+from contextlib import suppress
+
+from PIL import Image
+
+from paleopix.codecs.limits import MIB
+
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # glibc's numbers for mallopt
+
+
+def prepare_process() -> None:
+    Image.MAX_IMAGE_PIXELS = None  # our own limits are checked first, and may be set higher
+    warnings.filterwarnings("ignore", module="PIL")
+    # Bands are then reused without fresh pages, whole pictures go back to the system, and threads share one heap.
+    with suppress(AttributeError):
+        mallopt = ctypes.CDLL(None).mallopt
+        mallopt(_MMAP_THRESHOLD, 4 * MIB)
+        mallopt(_TRIM_THRESHOLD, 16 * MIB)
+        mallopt(_ARENA_MAX, 1)

@@ -1,0 +1,1 @@
+"""Each route takes the input, runs the job and sends the result."""
