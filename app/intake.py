@@ -2,7 +2,8 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import nullcontext
 from functools import lru_cache
 from urllib.parse import parse_qsl
 
@@ -30,12 +31,16 @@ _SPOOLED_BYTES_A_BYTE = 3  # the body, what it unpacks to, and the output: a gue
 
 
 def query_of(request: Request) -> dict[str, str]:
-    return dict(_parsed(request.scope["query_string"]))
+    return _merged(_pairs(request.scope["query_string"]))
+
+
+def _pairs(query: bytes) -> list[tuple[str, str]]:
+    return parse_qsl(query.decode("latin-1"), keep_blank_values=True)
 
 
 @lru_cache(maxsize=64)
-def _parsed(query: bytes) -> dict[str, str]:
-    return _merged(parse_qsl(query.decode("latin-1"), keep_blank_values=True))
+def _checked(query: bytes, check_options: OptionChecker) -> Options:
+    return check_options(_merged(_pairs(query)))
 
 
 def _merged(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
@@ -48,12 +53,12 @@ def _merged(pairs: Iterable[tuple[str, str]]) -> dict[str, str]:
 
 async def take_input(request: Request, check_options: OptionChecker) -> list[Source]:
     """Read the body, and set the job's options. Whatever can be refused before reading it is."""
-    exchange, query = exchange_of(request), query_of(request)
+    exchange, query = exchange_of(request), request.scope["query_string"]
     job, headers = exchange.job, dict(request.scope["headers"])
     media_type, parameters = parse_options_header(headers.get(b"content-type"))
     boundary = parameters.get(b"boundary") if media_type == b"multipart/form-data" else None
     if not boundary:
-        job.options = check_options(query)
+        job.options = _checked(query, check_options)
     stated = int(headers.get(b"content-length", 0))
     _check_size(stated, exchange)
     if stated > IN_MEMORY_BYTES:
@@ -63,12 +68,11 @@ async def take_input(request: Request, check_options: OptionChecker) -> list[Sou
 
     spool = job.spool(lambda _: None)
     form = Form(boundary, spool, job.limits) if boundary else None
-    async for chunk in _chunks(request, stated, exchange):
-        (form or spool).write(chunk)
+    await _read_body(request, stated, (form or spool).write, exchange)
     if not form:
         return [spool.source(file_name(parse_options_header(headers.get(b"content-disposition"))[1]))]
     files, fields = form.finish()
-    job.options = check_options(_merged([*query.items(), *fields]))
+    job.options = check_options(_merged([*_pairs(query), *fields]))
     return files
 
 
@@ -77,13 +81,13 @@ def _check_size(size: int, exchange: Exchange) -> None:
         raise LimitExceeded("bytes in the request's body", size, most, "max_upload_bytes")
 
 
-async def _chunks(request: Request, stated: int, exchange: Exchange) -> AsyncIterator[bytes]:
-    idle = exchange.service.settings.upload_idle_seconds
+async def _read_body(request: Request, stated: int, write: Callable[[bytes], object], exchange: Exchange) -> None:
+    idle, state = exchange.service.settings.upload_idle_seconds, request.scope.get("state", {})
     size, more, patience = 0, True, idle
     while more:
         asked = time.monotonic()
         try:
-            async with asyncio.timeout(patience):
+            async with nullcontext() if "body_has_arrived" in state else asyncio.timeout(patience):
                 message = await request.receive()
         except TimeoutError:
             detail = f"the body stalled after {size:,} bytes; {PREFIX}UPLOAD_IDLE_SECONDS is {idle:g}"
@@ -96,7 +100,7 @@ async def _chunks(request: Request, stated: int, exchange: Exchange) -> AsyncIte
         _check_size(size, exchange)
         if size > IN_MEMORY_BYTES:  # only then, so that merely stating a length claims nothing
             await _claim_spool_space(max(stated, 1 << size.bit_length() if size > stated else 0), exchange)
-        yield chunk
+        write(chunk)
 
 
 async def _claim_spool_space(size: int, exchange: Exchange) -> None:

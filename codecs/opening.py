@@ -41,16 +41,16 @@ class Opened:
 
 def open_files(sources: Sequence[Source], job: Job) -> Opened:
     """Open one file, or the four of an Img set."""
-    sets, others = group(map(Member.of, sources))
+    unknown = None
     if len(sources) == 1:
         try:
             return open_unwrapped(*unwrap(sources[0], job), job)
-        except UnknownFormat as unknown:
-            if not sets:
-                raise
-            if not is_picture(sets[0], job):
-                lacking = ", ".join(sets[0].missing)
-                raise UnknownFormat(f"{unknown.detail}. If it is part of an Img set, add {lacking}") from None
+        except UnknownFormat as error:
+            unknown = error.detail
+    sets, others = group(map(Member.of, sources))
+    if unknown and not (sets and is_picture(sets[0], job)):
+        hint = f". If it is part of an Img set, add {', '.join(sets[0].missing)}" if sets else ""
+        raise UnknownFormat(unknown + hint)
     if len(sets) != 1 or others:
         raise BadOption(f"{len(sources)} files are not one picture, unless named NAME.a, .r, .g and .b; use a batch")
     return open_set(sets[0], job)
@@ -76,7 +76,7 @@ def stem_of(name: str) -> str:
 
 
 def _last_part(name: str) -> str:
-    return safe_path(name).rpartition("/")[2] or "picture"
+    return (name and safe_path(name).rpartition("/")[2]) or "picture"
 
 
 def _all_frames(pictures: Iterator[Picture], job: Job) -> list[Picture]:

@@ -1,6 +1,7 @@
 """Routes that take many files."""
 
 import secrets
+from collections.abc import Mapping
 
 from fastapi import APIRouter, Request, Response
 
@@ -41,7 +42,7 @@ async def batch(request: Request) -> Response:
 @router.post("/unpack", **operation([SALVAGE], FORM_OF_FILES, body=True))
 async def unpack(request: Request) -> Response:
     """Return an archive's files as a form, unconverted. A browser can read that, and cannot read a tar.Z."""
-    files = await take_input(request, lambda given: Options(given, [SALVAGE]))
+    files = await take_input(request, _unpack_options)
     exchange = exchange_of(request)
 
     def work(job: Job) -> Response:
@@ -59,6 +60,10 @@ async def unpack(request: Request) -> Response:
         return FileReply(sink.source(), f"multipart/form-data; boundary={boundary}", warnings_of(job))
 
     return await exchange.service.workers.run(work, exchange.job, request.receive)
+
+
+def _unpack_options(given: Mapping[str, str]) -> Options:
+    return Options(given, [SALVAGE])
 
 
 def _expanded(files: list[Source], job: Job) -> list[Member]:

@@ -50,6 +50,7 @@ class Protocol(HttpToolsProtocol):
 
     def on_message_complete(self) -> None:
         self._header_bytes = 0
+        self.scope["state"]["body_has_arrived"] = True  # so intake needs no timer
         super().on_message_complete()
 
     def pause_writing(self) -> None:

@@ -25,6 +25,7 @@ _NUMBER = rb"(?:\s|#[^\r\n]*+)++([0-9]{1,10}+)"
 _START = re.compile(rb"P[1-6]\s*+(?:#|[0-9]++\s++(?:[0-9#]|$))")
 _HEADER = re.compile(rb"P(?:[14]%s%s|[2356]%s%s%s)(?:#[^\r\n]*+)?\s" % ((_NUMBER,) * 5))
 _COMMENT = re.compile(rb"# ?([^\r\n]*)")
+_LAST_NUMBER = re.compile(rb"[0-9]+\Z")
 _PADDING = b"\0 \t\r\n\x1a"
 
 
@@ -46,6 +47,9 @@ def read(source: Source, job: Job) -> Iterator[Picture]:
         job.limits.check_picture(width, height, layout.channels * (2 if largest > 255 else 1))
         comments = tuple(_COMMENT.findall(match[0]))
         if kind in b"123":
+            last = _LAST_NUMBER.search(source.read(max(0, source.size - 8), 8))
+            if last and 10 * int(last[0]) <= largest and kind != b"1":
+                job.warn(Notice.TRUNCATED, "no line end follows the last sample, which may have lost digits")
             traits = decoding.Traits(NAME, PpmImagePlugin.PpmImageFile, 16 if largest > 255 else None)
             for picture in decoding.read(traits, source, job):
                 yield replace(picture, header=replace(picture.header, comments=comments))

@@ -34,14 +34,17 @@ cdef class Encoder:
         with nogil:
             for y in range(rows.shape[0]):
                 self.find_changes(rows, y)
-                if self.group != 4:
-                    self.aligned_eol()
                 if self.group == 32:
+                    self.aligned_eol()
                     self.put(self.row % K == 0, 1)
+                elif self.group == 31 and self.row == 0:
+                    self.put(1, EOL_BITS)
                 if self.group == 31 or (self.group == 32 and self.row % K == 0):
                     self.row_of_runs()
                 else:
                     self.row_by_reference()
+                if self.group == 31:
+                    self.aligned_eol()
                 self.row += 1
         return bytes(self.out[: self.used])
 
@@ -50,7 +53,7 @@ cdef class Encoder:
         self.out, self.used = np.empty(16, np.uint8), 0
         if self.group != 4:
             self.aligned_eol()
-        for _ in range(2 if self.group == 4 else 6):
+        for _ in range(2 if self.group == 4 else 5):
             self.put(1, EOL_BITS)
         self.put(0, 7)
         return bytes(self.out[: self.used])

@@ -14,6 +14,14 @@ def interleave3(const uint8_t[:, ::1] red, const uint8_t[:, ::1] green, const ui
                 out[y, x, 2] = blue[y, x]
 
 
+def reverse3(const uint8_t[:, ::1] pixels, uint8_t[:, ::1] out):
+    """Blue, green and red to red, green and blue, or back."""
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(pixels.shape[0]):
+            out[i, 0], out[i, 1], out[i, 2] = pixels[i, 2], pixels[i, 1], pixels[i, 0]
+
+
 def unpremultiply(const uint8_t[:, ::1] pixels, uint8_t[:, ::1] out):
     """Divide color by alpha, the last channel. Return whether any color was over its alpha."""
     cdef Py_ssize_t i, c, last = pixels.shape[1] - 1

@@ -79,6 +79,10 @@ def select(band: Array, channels: Sequence[int]) -> Array:
     """The band with just these channels, in this order."""
     if list(channels) == list(range(band.shape[2])):
         return np.ascontiguousarray(band)
+    if list(channels) == [2, 1, 0]:
+        out = np.empty((*band.shape[:2], 3), np.uint8)
+        _samples.reverse3(np.ascontiguousarray(band).reshape(-1, band.shape[2]), out.reshape(-1, 3))
+        return out
     return interleave([band[:, :, channel] for channel in channels])
 
 

@@ -17,7 +17,6 @@ cdef enum:
     LONGEST_COPY = 34
     LONGEST_LITERAL = 128
     HASH_BITS = 12
-    MOST_PROBES = 96
 
 cdef int64_t NOT_A_NUMBER = -(1LL << 62)
 
@@ -129,8 +128,14 @@ cdef class Decoder:
                     return self.fail(start + at, PAST_ROW)
                 if to - back < earliest:
                     return self.fail(start + at, BEFORE_BLOCK)
-                for i in range(to, to + count):
-                    out[i] = out[i - back] if i >= back else self.history[WINDOW + i - back]
+                if to < back:
+                    for i in range(to, to + count):
+                        out[i] = out[i - back] if i >= back else self.history[WINDOW + i - back]
+                else:  # a copy that overlaps itself repeats, so each piece can be twice the last
+                    i = 0
+                    while i < count:
+                        memcpy(&out[to + i], &out[to - back], min(back + i, count - i))
+                        i += back + i
                 at += 2
             to += count
         self.offset = start + at
@@ -146,6 +151,10 @@ cdef class Decoder:
         for i in range(WINDOW):
             self.history[i] = self.history[i + count] if i + count < WINDOW else out[i + count - WINDOW]
         return 0
+
+
+cdef inline int _hash(const uint8_t[::1] data, Py_ssize_t at) except -1 nogil:
+    return <unsigned>((data[at] << 16 | data[at + 1] << 8 | data[at + 2]) * 2654435761u) >> (32 - HASH_BITS)
 
 
 cdef class Encoder:
@@ -177,26 +186,30 @@ cdef class Encoder:
         return rows, size
 
     cdef int find_copies(self, const uint8_t[::1] data, Py_ssize_t first) except -1 nogil:
-        cdef Py_ssize_t x, at, most, best = 0, back = 0, count, other, probes
-        cdef unsigned slot
+        cdef int32_t[::1] latest = self.latest, earlier = self.earlier
+        cdef Py_ssize_t x, at, most, best = 0, back = 0, count, other, shift, reach
         for x in range(self.row_bytes):
             at = first + x
             most = min(LONGEST_COPY, self.row_bytes - x)
             best = max(0, best - 1)  # the last place's copy still holds, less its first byte
             while 0 < best < most and data[at + best] == data[at + best - back]:
                 best += 1
-            if at + SHORTEST_COPY <= data.shape[0]:
-                slot = <unsigned>((data[at] << 16 | data[at + 1] << 8 | data[at + 2]) * 2654435761u) >> (32 - HASH_BITS)
-                other, probes = self.latest[slot], 0
-                while best < most and at - other <= WINDOW and probes < MOST_PROBES:
+            # A longer copy must match the three bytes where this one fails, which are rarer than its first three.
+            # Those of a copy from close by are not in the chains yet, so a second, short search starts unshifted.
+            shift, reach = max(0, best - 2), WINDOW
+            while best < most and most >= SHORTEST_COPY and reach:
+                other = latest[_hash(data, at + shift)] - shift
+                while best < most and at - other <= reach and other >= 0:
                     if data[other + best] == data[at + best]:
                         count = 0
                         while count < most and data[other + count] == data[at + count]:
                             count += 1
                         if count > best:
                             best, back = count, at - other
-                    other, probes = self.earlier[other % WINDOW], probes + 1
-                self.earlier[at % WINDOW], self.latest[slot] = self.latest[slot], at
+                    other = earlier[(other + shift) % WINDOW] - shift
+                shift, reach = 0, shift
+            if at + SHORTEST_COPY <= data.shape[0]:
+                earlier[at % WINDOW], latest[_hash(data, at)] = latest[_hash(data, at)], at
             self.length[x], self.back[x] = best, back
         return 0
 

@@ -11,7 +11,6 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cache
 
-import deflate
 from isal import isal_zlib
 
 from ..job import Job
@@ -25,8 +24,7 @@ _ADLER_BASE = 65521
 _ISAL_LEVEL = 2
 _FILTERS = (Filter.NONE, Filter.UP, Filter.SUB)
 _SAMPLED_BYTES = 1 << 14
-# Below this, ISA-L's Huffman tables cost more than its speed saves.
-_SMALL_BYTES = 1 << 14
+_SMALL_BYTES = 1 << 14  # an icon, for which joining streams and trying filters would be most of the work
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,7 +44,7 @@ def pixel_chunks(picture: Picture, job: Job) -> Iterator[bytes]:
     header, channels = picture.header, picture.layout.channels
     if header.width * header.height * channels <= _SMALL_BYTES:
         data = [filtered(_best_filter(*band, channels), *band, channels).data for band in packed_rows(picture)]
-        yield chunk(b"IDAT", bytes(deflate.zlib_compress(b"".join(data), 4)))
+        yield chunk(b"IDAT", isal_zlib.compress(b"".join(data), _ISAL_LEVEL))
         return
     adler = 1
     yield chunk(b"IDAT", _ZLIB_HEADER)

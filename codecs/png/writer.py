@@ -1,7 +1,9 @@
 """Writes PNG in the picture's own layout: grey keeps its depth, and a palette stays a palette."""
 
+from functools import lru_cache
+
 from ..job import Job
-from ..model import Picture
+from ..model import Header, Picture
 from ..options import choice
 from ..pixels.alpha import with_straight_alpha
 from ..spool import Spool
@@ -14,13 +16,18 @@ EFFORT = choice("effort", "Whether to favor speed or size. The pixels are the sa
 
 def write(picture: Picture, sink: Spool, job: Job) -> None:
     picture = with_straight_alpha(picture, job)
-    described = b"".join(metadata.to_chunks(picture.header))
+    start, described, palette = _chunks_before_the_pixels(picture.header)
     if job.options.value(EFFORT) == "small":
         start, pixels = small.smallest(picture, job)
         sink.write(start + described)
         sink.write(pixels)
     else:
-        sink.write(start_of_file(picture.header) + described + palette_chunks(picture.layout))
+        sink.write(start + described + palette)
         for chunk in fast.pixel_chunks(picture, job):
             sink.write(chunk)
     sink.write(END)
+
+
+@lru_cache(maxsize=1)  # icons come in runs with one header, and its JSON takes longer than their pixels
+def _chunks_before_the_pixels(header: Header) -> tuple[bytes, bytes, bytes]:
+    return start_of_file(header), b"".join(metadata.to_chunks(header)), palette_chunks(header.layout)

@@ -34,8 +34,8 @@ def write(picture: Picture, sink: Spool, job: Job) -> None:
 
 def _choose_details(picture: Picture, carried: UtahDetails | None, alpha: AlphaKind, job: Job) -> UtahDetails:
     if carried:
-        channels = 3 if carried.channels >= 3 else min(carried.channels, 1)  # as many as were shown
-        background = None if carried.background is None else carried.background[:channels]
+        channels = 3 if carried.channels >= 3 else 1 if carried.channels or not carried.alpha else 0  # those shown
+        background = None if carried.background is None else (*carried.background, 0)[:channels]
         wanted = replace(carried, channels=channels, background=background, alpha=alpha if carried.alpha else None)
         if channels != carried.channels:
             job.warn(Notice.METADATA_DROPPED, f"the count of {carried.channels} channels")

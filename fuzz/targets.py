@@ -1,0 +1,85 @@
+"""Each parser that we wrote: its first inputs, and how to run it."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+from paleopix.app.batch import batch_options, expand, zip_of_results
+from paleopix.codecs import PaleopixError
+from paleopix.codecs.containers.archives import Member
+from paleopix.codecs.job import Job
+from paleopix.codecs.source import Source
+from tests.support import building as b
+from tests.support.damage import OLD_FORMATS, SMALL, exercise
+from tests.support.pictures import converted
+from tests.support.samples import samples
+
+
+@dataclass(frozen=True)
+class Target:
+    seeds: Callable[[], list[bytes]]
+    run: Callable[[bytes], None] = exercise
+
+
+def _samples(*formats: str) -> Callable[[], list[bytes]]:
+    return lambda: [data for format in formats for data in samples()[format]]
+
+
+def _picfiles(fax: bool) -> Callable[[], list[bytes]]:
+    return lambda: [data for data in samples()["picfile"] if data.startswith(b"TYPE=ccitt") == fax]
+
+
+def _wrapped() -> list[bytes]:
+    return [wrap(data) for data in samples()["img"] + samples()["plan9"][:2] for wrap in (b.compressed, b.gzipped)]
+
+
+def _archives() -> list[bytes]:
+    files = {"a/b.p": samples()["img"][1], "é.1": samples()["plan9"][0]}
+    return [*samples()["img-rgb"], b.zipped(files), b.tarred(files | {"link": "a"})[:4608]]
+
+
+def _batch(data: bytes) -> None:
+    """A tar's checksums are mended, or no change to a header would get past them."""
+    blocks = [bytearray(data[at : at + 512]) for at in range(0, len(data), 512)]
+    for block in blocks:
+        if block[257:262] == b"ustar":
+            block[148:156] = b"%06o\0 " % sum(block[:148] + b" " * 8 + block[156:])
+    data = b"".join(blocks)
+    exercise(data)
+    with suppress(PaleopixError), Job(batch_options({"on_error": "continue", "gallery": "true"}), SMALL) as job:
+        result = zip_of_results(expand([Member.of(Source.of(data))], job, alone=True), job)
+        assert not any({"", ".."} & set(name.split("/")) for name in b.unzipped(result.read(0, result.size)))
+
+
+def _pngs() -> list[bytes]:
+    return samples()["png"] + [converted(samples()["picfile"][-3])[0]]
+
+
+def _png_with_right_checksums(data: bytes) -> None:
+    exercise(data[:8] + b"".join(b.png_chunk(*chunk) for chunk in b.png_chunks(data)))
+
+
+def _carried_texts() -> list[bytes]:
+    chunks = [chunk for data in _samples(*OLD_FORMATS)() for chunk in b.png_chunks(converted(data)[0])]
+    return [text[9:] for kind, text in chunks if kind == b"tEXt" and text.startswith(b"paleopix\0")]
+
+
+def _carried(text: bytes) -> None:
+    named = [format for format in OLD_FORMATS if f'"{format}"'.encode() in text]
+    exercise(b.png(16, 2, 1, 0, [b"\xf0\x0f"] * 2, b.png_chunk(b"tEXt", b"paleopix\0" + text)), named or ["picfile"])
+
+
+TARGETS = {
+    "plan9": Target(_samples("plan9")),
+    "plan9-text": Target(_samples("plan9-text")),
+    "picfile": Target(_picfiles(fax=False)),
+    "ccitt": Target(_picfiles(fax=True)),
+    "utah-rle": Target(_samples("utah-rle")),
+    "img": Target(_samples("img")),
+    "wrappers": Target(_wrapped),
+    "archives": Target(_archives, _batch),
+    "png": Target(_pngs, _png_with_right_checksums),
+    "carried": Target(_carried_texts, _carried),
+    "pnm": Target(_samples("pnm")),
+    "gif": Target(_samples("gif")),
+}

@@ -1,0 +1,137 @@
+"""Fitting a picture to a format, frames, previews and limits."""
+
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from paleopix.codecs import BadOption, LimitExceeded, Limits, Lossy, TimedOut, conversion
+from paleopix.codecs.job import Allowance, Job
+from paleopix.codecs.opening import open_files
+from paleopix.codecs.source import Source
+from tests.support import building as b
+from tests.support.pictures import converted, info, noise, saved, seen, shown, warnings_of
+
+VEILED = saved(np.uint8([[[200, 100, 0, 51], [1, 2, 3, 255]]]), "png")
+THREE = b"".join(saved(noise(2, 3 + number, seed=number), "utah-rle") for number in range(3))
+
+
+def previewed(data, size):
+    with Job(conversion.preview_options({"size": str(size)})) as job:
+        return b"".join(conversion.preview(open_files([Source.of(data)], job), job).data.chunks())
+
+
+def test_alpha_is_flattened_on_the_background():
+    assert seen(converted(VEILED, "pnm")[0]).tolist() == [[[244, 224, 204], [1, 2, 3]]]
+    assert seen(converted(VEILED, "img", background="0000ff")[0]).tolist() == [[[40, 20, 204], [1, 2, 3]]]
+    assert warnings_of(VEILED, "bmp") == {"alpha-flattened"}
+
+
+def test_opaque_alpha_is_no_loss():
+    assert warnings_of(saved(np.full((2, 2, 4), 255, np.uint8), "png"), "img", strict=True) == set()
+
+
+@pytest.mark.parametrize(
+    ("data", "to", "options", "code"),
+    [
+        (VEILED, "img", {}, "alpha-flattened"),
+        (saved(np.uint8([[[7, 9]]]), "png"), "utah-rle", {}, "alpha-rounded"),
+        (saved(noise(20, 20), "png"), "img", {}, "colors-reduced"),
+        (saved(noise(2, 2), "png"), "plan9", {"chan": "r5g6b5"}, "depth-reduced"),
+        (THREE, "png", {}, "frames-dropped"),
+        (THREE, "jpeg", {"frame": 0}, "lossy-compression"),
+        (b.plan9("k8", (1, 1, 2, 2), [0]), "gif", {}, "metadata-dropped"),
+        (b.plan9("k8", (0, 0, 1, 1), [0]) + b"and more", "png", {}, "trailing-data"),
+        (b.plan9("k8", (0, 0, 1, 2), [0]), "png", {"salvage": True}, "truncated"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_each_loss_has_a_code_and_strict_refuses_it(data, to, options, code):
+    assert warnings_of(data, to, **options) == {code}
+    with pytest.raises(Lossy, match=code):
+        converted(data, to, strict=True, **options)
+
+
+def test_256_colors_fit_exactly_and_more_get_a_good_palette():
+    few = noise(16, 16).repeat(9, axis=0)
+    assert np.array_equal(seen(saved(few, "img", strict=True)), few)
+    y, x = np.mgrid[:128, :128]
+    many = np.uint8(np.dstack([2 * x, 2 * y, x + y]))
+    assert np.abs(seen(saved(many, "img")).astype(int) - many).mean() < 4
+
+
+@pytest.mark.parametrize("options", [{"to": "picfile", "type": "bitmap"}, {"to": "plan9", "chan": "m8"}])
+def test_dither_keeps_the_average(options):
+    flat = np.full((64, 64, 3), 93, np.uint8)
+    assert (
+        abs(seen(saved(flat, dither=True, **options)).mean() - 93) < 2 < abs(seen(saved(flat, **options)).mean() - 93)
+    )
+
+
+@pytest.mark.parametrize("to", ["utah-rle", "plan9", "tiff"])
+def test_all_frames_go_in_one_file_where_they_can(to):
+    file, warnings = converted(THREE, to, frame="all")
+    assert ([frame["width"] for frame in info(file)["frames"]], warnings) == ([3, 4, 5], set())
+    assert np.array_equal(seen(file, frame=2), noise(2, 5, seed=2))
+
+
+def test_else_they_go_in_a_zip():
+    assert list(b.unzipped(converted(THREE, "picfile", frame="all")[0])) == [f"picture-{n}.pic" for n in range(3)]
+
+
+@pytest.mark.parametrize(
+    ("options", "listed"),
+    [({"to": "xcf"}, "utah-rle"), ({"chan": "k8"}, "effort"), ({"frame": 3}, "0 to 2"), ({"channel": "z"}, "b, g, r")],
+)
+def test_a_bad_option_lists_the_good_ones(options, listed):
+    with pytest.raises(BadOption, match=listed):
+        converted(THREE, **options)
+
+
+def test_a_preview_averages_by_area_and_never_enlarges():
+    assert shown(previewed(saved(np.uint8([[0, 90, 240]] * 3), "pnm"), 2), "L").tolist() == [[30, 190]] * 2
+    assert np.array_equal(shown(previewed(THREE, 99)), seen(THREE))
+    pixels = noise(1500, 900)
+    expected = pixels.reshape(100, 15, 60, 15, 3).mean(axis=(1, 3))
+    assert np.abs(shown(previewed(saved(pixels, "pnm"), 100)) - expected).max() <= 0.5
+
+
+def test_a_preview_gives_hidden_color_no_weight():
+    assert shown(previewed(saved(np.uint8([[[255, 0, 0, 255], [0, 255, 0, 0]]]), "png"), 1), "RGBA").tolist() == [
+        [[255, 0, 0, 128]]
+    ]
+
+
+def test_a_preview_corrects_the_aspect():
+    assert Image.open(io.BytesIO(previewed(b.picfile("dump", (0, 0, 40, 10), bytes(400), "RES=200 100"), 99))).size == (
+        20,
+        10,
+    )
+
+
+@pytest.mark.parametrize(
+    ("limit", "options"),
+    [
+        ({"max_pixels": 20}, {"frame": "all"}),
+        ({"max_buffered_pixels": 5}, {"to": "jpeg"}),
+        ({"max_row_bytes": 8}, {}),
+        ({"max_frames": 2}, {}),
+        ({"max_output_bytes": 50}, {}),
+        ({"max_output_bytes": 50}, {"to": "tiff"}),
+        ({"max_output_bytes": 50}, {"to": "img", "compress": True}),
+    ],
+    ids=str,
+)
+def test_each_limit_names_its_setting(limit, options):
+    with pytest.raises(LimitExceeded, match=f"PALEOPIX_{next(iter(limit)).upper()}"):
+        converted(THREE, limits=Limits(**limit), **options)
+
+
+def test_the_deadline_is_checked_between_bands():
+    with Job(allowance=Allowance()) as job:
+        bands = open_files([Source.of(b.utah((9000, 9000), 3))], job).chosen(job)[0].bands()
+        next(bands)
+        job.allowance.deadline = 0
+        with pytest.raises(TimedOut):
+            next(bands)

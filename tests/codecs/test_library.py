@@ -1,0 +1,113 @@
+import io
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import paleopix.codecs
+from paleopix.codecs import BadOption, Damaged, LossWarning, RowWriter
+from paleopix.codecs.cpus import usable_cpus
+from tests.support import building as b
+from tests.support.pictures import info, metadata, noise, saved, seen
+
+PIXELS = noise(5, 7)
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+def test_the_exported_names():
+    errors = {
+        "PaleopixError",
+        "BadOption",
+        "Damaged",
+        "LimitExceeded",
+        "Lossy",
+        "TimedOut",
+        "UnknownFormat",
+        "Unsupported",
+    }
+    types = {"Frame", "Header", "Layout", "Limits", "LossWarning", "PictureFile", "RowWriter"}
+    assert set(paleopix.codecs.__all__) == {"open", "save", "convert", "register_pillow"} | errors | types
+
+
+def test_no_web_framework_is_imported():
+    code = (
+        "import sys, paleopix.codecs, paleopix.app.cli; print({'fastapi', 'starlette', 'uvicorn'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_a_file_gives_its_header_an_array_an_image_and_rows(tmp_path):
+    paleopix.codecs.save(PIXELS, tmp_path / "a.rle")
+    with paleopix.codecs.open(tmp_path / "a.rle") as file:
+        (frame,) = file.frames
+        assert (file.format, frame.header.width, frame.header.height) == ("utah-rle", 7, 5)
+        for pixels in (frame.to_array(), frame.to_pillow(), list(frame.rows())):
+            assert np.array_equal(pixels, PIXELS)
+
+
+def test_the_extension_names_the_format(tmp_path):
+    paleopix.codecs.convert(io.BytesIO(saved(PIXELS, "png")), tmp_path / "a.p.Z")
+    assert (info(tmp_path / "a.p.Z")["format"], info(tmp_path / "a.p.Z")["wrappers"]) == ("img", ["compress"])
+    with pytest.raises(BadOption, match="names no format"):
+        paleopix.codecs.save(PIXELS, tmp_path / "a.xyz")
+
+
+def test_a_failure_leaves_the_old_file(tmp_path):
+    (tmp_path / "a.png").write_bytes(b"old")
+    with pytest.raises(Damaged):
+        paleopix.codecs.convert(saved(PIXELS, "picfile")[:-1], tmp_path / "a.png")
+    assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("a.png", b"old")]
+
+
+def test_rows_can_be_written_one_by_one(tmp_path):
+    with RowWriter(tmp_path / "a.bit", 7, 3) as writer:
+        for row in PIXELS:
+            writer.write(row)
+        with pytest.raises(ValueError, match="21 bytes"):
+            writer.write(b"short")
+    assert np.array_equal(seen(tmp_path / "a.bit"), PIXELS)
+
+
+def test_an_array_of_other_than_bytes_is_refused():
+    with pytest.raises(ValueError, match="float64"):
+        saved(PIXELS / 255, "png")
+
+
+@pytest.mark.parametrize(
+    "name", ["spheres.rle", "dusk.bit", "ripples.pic", "island.p.Z", "cursor.txt", "digits.subfont"]
+)
+def test_pillow_opens_our_formats(name):
+    paleopix.codecs.register_pillow()
+    with Image.open(EXAMPLES / name) as image:
+        mode, size = image.mode, image.size
+        assert np.array_equal(image.convert("RGBA"), seen(EXAMPLES / name, "RGBA"))
+        assert (image.mode, image.size) == (mode, size)
+
+
+def test_pillow_saves_them_with_options_and_metadata(tmp_path):
+    paleopix.codecs.register_pillow()
+    Image.open(EXAMPLES / "digits.subfont").save(tmp_path / "x.bit")
+    assert (tmp_path / "x.bit").read_bytes() == (EXAMPLES / "digits.subfont").read_bytes()
+    with pytest.warns(LossWarning, match="depth-reduced"):
+        Image.fromarray(PIXELS).save(tmp_path / "x.bit", chan="r5g6b5")
+    assert metadata(tmp_path / "x.bit")["chan"] == "r5g6b5"
+
+
+def test_pillow_steps_through_frames_and_fails_as_it_does():
+    paleopix.codecs.register_pillow()
+    image = Image.open(io.BytesIO(saved(PIXELS[:1, :, :1], "rle") + saved(PIXELS, "rle")))
+    image.load()
+    image.seek(1)
+    assert image.n_frames == 2
+    assert np.array_equal(image, PIXELS)
+    with pytest.raises(OSError, match="ends after"):
+        Image.open(io.BytesIO(b.picfile("dump", (0, 0, 2, 2), [0]))).load()
+
+
+@pytest.mark.parametrize(("quota", "cpus"), [("50000 100000\n", 1), ("max 100000\n", None)])
+def test_a_cpu_quota_is_obeyed(tmp_path, quota, cpus):
+    (tmp_path / "cpu.max").write_text(quota)
+    assert usable_cpus(tmp_path) == (cpus or usable_cpus(tmp_path / "none"))

@@ -1,0 +1,141 @@
+import io
+import struct
+
+import numpy as np
+import pytest
+from PIL import Image, ImageCms, ImageOps
+
+from paleopix.codecs import Damaged, LimitExceeded, Limits, Unsupported
+from tests.support import building as b
+from tests.support.pictures import blocks, by_pillow, converted, info, noise, piped, saved, seen, shown, warnings_of
+
+DEEP = np.random.default_rng(0).integers(0, 1 << 16, (4, 5, 4)).astype(">u2")
+SCALED = np.rint(DEEP / 257).astype(np.uint8)
+FRAMES = [Image.fromarray(blocks(8, 9, seed=seed, levels=3)) for seed in range(3)]
+
+
+@pytest.mark.parametrize(("color", "mode"), [(0, "L"), (4, "LA"), (2, "RGB"), (6, "RGBA")])
+def test_16_bit_png_is_scaled(color, mode):
+    png = b.png(5, 4, 16, color, [row.tobytes() for row in DEEP[:, :, : len(mode)]])
+    assert np.array_equal(np.atleast_3d(seen(png, mode)), SCALED[:, :, : len(mode)])
+    assert warnings_of(png) == {"depth-reduced"}
+
+
+@pytest.mark.needs("pnmtotiff")
+@pytest.mark.parametrize(
+    "command", ["cat", "pnmtoplainpnm", "pnmtopng -interlace", "pnmtotiff -truecolor", "pnmtotiff -truecolor -lzw"]
+)
+@pytest.mark.parametrize(("magic", "mode"), [(b"P5", "L"), (b"P6", "RGB")])
+def test_16_bit_files_from_netpbm_are_scaled(command, magic, mode):
+    file = piped(command, magic + b" 5 4 65535\n" + DEEP[:, :, : len(mode)].tobytes())
+    assert np.array_equal(np.atleast_3d(seen(file, mode)), SCALED[:, :, : len(mode)])
+    assert "depth-reduced" in warnings_of(file)
+
+
+@pytest.mark.needs("pnmtotiff")
+def test_16_bit_white_is_zero():
+    file = piped("pnmtotiff -miniswhite", b"P5 5 4 65535\n" + DEEP[:, :, 0].tobytes())
+    assert np.array_equal(seen(file, "L"), SCALED[:, :, 0])
+
+
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "TIFF"])
+@pytest.mark.parametrize("orientation", range(1, 9))
+def test_every_orientation_is_applied(format, orientation):
+    exif = Image.Exif()
+    exif[0x112] = orientation
+    file = by_pillow(noise(6, 9), format, exif=exif)
+    assert np.array_equal(seen(file), ImageOps.exif_transpose(Image.open(io.BytesIO(file))))
+    assert seen(file).shape[:2] == ((9, 6) if orientation > 4 else (6, 9))
+    assert warnings_of(file) == set()
+
+
+@pytest.mark.parametrize("format", ["JPEG", "TIFF"])
+def test_cmyk_becomes_rgb(format):
+    file = by_pillow(Image.new("CMYK", (8, 8), (0, 255, 255, 0)), format)
+    assert (seen(file)[0, 0].tolist(), warnings_of(file)) == ([255, 0, 0], {"colors-converted"})
+
+
+@pytest.mark.parametrize("mode", ["RGB", "RGBA", "P"])
+def test_a_profile_is_applied_unless_it_is_srgb(mode):
+    srgb = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    swapped = srgb.replace(b"rXYZ", b"?XYZ").replace(b"bXYZ", b"rXYZ").replace(b"?XYZ", b"bXYZ")
+    red = Image.new("RGB", (2, 2), "red").convert(mode)
+    assert warnings_of(by_pillow(red, "PNG", icc_profile=srgb)) == set()
+    assert seen(by_pillow(red, "PNG", icc_profile=swapped))[0, 0].tolist() == [0, 0, 255]
+    assert warnings_of(by_pillow(red, "PNG", icc_profile=swapped)) == {"colors-converted"}
+    assert warnings_of(by_pillow(red, "PNG", icc_profile=b"junk")) == {"metadata-dropped"}
+
+
+@pytest.mark.parametrize(
+    ("depth", "color", "row", "key"),
+    [
+        (1, 0, [0b01000000], b"\0\1"),
+        (2, 0, [0b00_10_0000], b"\0\2"),
+        (4, 0, [0x03], b"\0\3"),
+        (8, 0, [0, 7], b"\0\7"),
+        (16, 0, [1, 1, 1, 2], b"\1\2"),
+        (8, 2, [1, 2, 4, 1, 2, 3], b"\0\1\0\2\0\3"),
+        (16, 2, [1, 2, 3, 4, 5, 7, 1, 2, 3, 4, 5, 6], b"\1\2\3\4\5\6"),
+    ],
+)
+def test_a_transparent_key_becomes_alpha(depth, color, row, key):
+    assert seen(b.png(2, 1, depth, color, [row], b.png_chunk(b"tRNS", key)), "RGBA")[0, :, 3].tolist() == [255, 0]
+
+
+@pytest.mark.parametrize(("format", "transparency"), [("PNG", b"\xff\x80\0"), ("PNG", 1), ("GIF", 1)])
+def test_palette_transparency_is_kept(format, transparency):
+    file = by_pillow(FRAMES[0].quantize(5), format, transparency=transparency)
+    assert np.array_equal(seen(file, "RGBA"), shown(file, "RGBA"))
+    assert Image.open(io.BytesIO(converted(file)[0])).mode == "P"
+
+
+@pytest.mark.parametrize("format", ["GIF", "PNG", "WEBP", "TIFF"])
+def test_animations_and_pages_are_frames(format):
+    file = by_pillow(FRAMES[0], format, save_all=True, append_images=FRAMES[1:], lossless=True)
+    assert "frames-dropped" in warnings_of(file)
+    assert np.array_equal(seen(file, frame=2), FRAMES[2])
+    assert [shown(png).tolist() for png in b.unzipped(converted(file, frame="all")[0]).values()] == np.array(
+        FRAMES
+    ).tolist()
+    with pytest.raises(LimitExceeded, match="MAX_FRAMES"):
+        converted(file, limits=Limits(max_frames=2))
+
+
+def test_a_cut_jpeg_is_damage_and_its_top_can_be_salvaged():
+    file = by_pillow(noise(200, 64), "JPEG")
+    with pytest.raises(Damaged, match="jpeg"):
+        converted(file[: len(file) // 2])
+    rows = seen(file[: len(file) // 2], salvage=True)
+    assert 50 < len(rows) < 110
+    assert np.array_equal(rows, shown(file)[: len(rows)])
+
+
+def test_a_jpeg_of_endless_scans_is_refused():
+    file = by_pillow(Image.new("L", (1000, 1000)), "JPEG", progressive=True)
+    with pytest.raises(LimitExceeded, match="scans"):
+        converted(file[:-2] + file[file.rindex(b"\xff\xda") : -2] * 3000 + b"\xff\xd9")
+
+
+def test_a_gif_frame_cannot_grow_the_canvas_past_the_limit():
+    frame = b"," + struct.pack("<4HB", 0, 0, 12000, 12000, 0) + b"\2\1\x44\0"
+    with pytest.raises(LimitExceeded, match="MAX_BUFFERED_PIXELS"):
+        converted(by_pillow(FRAMES[0], "GIF")[:-1] + frame + b";")
+
+
+def test_floating_point_samples_are_refused_rather_than_clipped():
+    with pytest.raises(Unsupported, match="floating-point"):
+        converted(by_pillow(Image.new("F", (1, 1), 0.5), "TIFF"))
+
+
+def test_gif_keeps_clear_pixels_and_flattens_veiled_ones():
+    gif, warnings = converted(saved(np.uint8([[[9, 9, 9, 0], [0, 0, 0, 128], [1, 2, 3, 255]]]), "png"), "gif")
+    assert shown(gif, "RGBA").tolist() == [[[0, 0, 0, 0], [127, 127, 127, 255], [1, 2, 3, 255]]]
+    assert warnings == {"alpha-flattened"}
+    many = np.dstack([noise(40, 40), noise(40, 40, 1, levels=2)])
+    assert np.array_equal(shown(saved(many, "gif"), "RGBA")[:, :, 3], many[:, :, 3])
+
+
+@pytest.mark.parametrize("target", ["jpeg", "tiff", "bmp"])
+def test_resolution_is_written(target):
+    file, _ = converted(b.picfile("dump", (0, 0, 1, 1), [0], "RES=300 150"), target)
+    assert info(file)["frames"][0]["resolution"] == (300, 150)

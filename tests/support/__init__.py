@@ -1,0 +1,1 @@
+"""What the tests, the benchmarks, the soak runs and the fuzzers share."""

@@ -1,0 +1,65 @@
+"""Small, sound files of every format and kind, by format."""
+
+from functools import cache
+
+from PIL import Image
+
+from . import building as b
+from .pictures import blocks, by_pillow, noise, saved
+
+PICFILE_TYPES = ("runcode", "dump", "pico", "bitmap", "ccitt-g4", "ccitt-g31", "ccitt-g32", "ccir601")
+
+
+@cache
+def samples():
+    color, veiled, grey, bilevel = blocks(6, 13), blocks(6, 13, 4), blocks(6, 13, 1), blocks(9, 70, 1, levels=2, size=3)
+    mapped = Image.fromarray(color).quantize(7)
+    frames = [Image.fromarray(blocks(6, 13, seed=seed)) for seed in range(3)]
+    several = {"save_all": True, "append_images": frames[1:]}
+    page = saved(bilevel, "picfile", type="ccitt-g31").partition(b"\n\n")[2]
+    high_first = bytes(int(f"{byte:08b}"[::-1], 2) for byte in page)
+    font = b.plan9("k1", (0, 0, 16, 2), b"\xf0\x0f\x3c\xc3") + b.subfont_trailer(
+        2, 2, (0, 0, 2, 0, 8), (16, 0, 0, 0, 0)
+    )
+    two_lines = (b.set_color(0), b.run(3, 1), b.skip_pixels(1), b.span(0, 1), b.skip_lines(1, True), b.run(6, 1, True))
+    return {
+        "plan9": [
+            *(saved(veiled, "plan9", chan=chan) for chan in ("k1", "k4", "m8", "r5g6b5", "a8r8g8b8")),
+            saved(color, "plan9", compress=False),
+            b.plan9("1", (-3, -1, 5, 1), range(6)),
+            font,
+            font + saved(grey, "plan9"),
+        ],
+        "plan9-text": [
+            saved(noise(16, 16, 1, levels=2), "plan9-text"),
+            b"/* a face */\nuchar face[] = {\n" + saved(noise(8, 32, 1, levels=4), "plan9-text") + b"};\n",
+        ],
+        "picfile": [
+            *(
+                saved(bilevel if "g" in type or type == "bitmap" else veiled, "picfile", type=type)
+                for type in PICFILE_TYPES
+            ),
+            saved(mapped, "picfile"),
+            b.picfile("dump", (2, 2, 0, 0), range(20), "CHAN=mz...", "RES=300,150.5", "COMMAND=made"),
+            b.picfile("binary", (0, 0, 9, 2), range(4)),
+            b.picfile("ccitt-g31", (0, 0, 70, -1), high_first, "FDCS=0,3,0,2,0,0,0,0"),
+        ],
+        "utah-rle": [
+            *(saved(pixels, "utah-rle") for pixels in (color, veiled, grey)),
+            b.utah((6, 2), 1, *two_lines, maps=(3, 1, bytes(range(12))), comments=b"image_gamma=0.5\0"),
+            b.utah((6, 2), 1, b.set_color(0), b.run(6, 999), b.skip_lines(1), b.run(6, 60000), bits=16) * 2,
+        ],
+        "img": [saved(color, "img"), b.img(2, 2, range(6), [0, 1, 1, 0], b"GDA 1", b.img_section(b"XX", b"?"))],
+        "img-rgb": [saved(color, "img-rgb", compress=True), b.tarred(b.img_set(color))[:5120]],
+        "png": [
+            *(by_pillow(image, "PNG") for image in (veiled, mapped)),
+            by_pillow(frames[0], "PNG", **several),
+            b.png(1, 2, 16, 2, [range(6), range(6, 12)], b.png_chunk(b"tEXt", b"Title\0x")),
+        ],
+        "jpeg": [by_pillow(color, "JPEG"), by_pillow(grey, "JPEG", progressive=True)],
+        "webp": [by_pillow(veiled, "WEBP", lossless=True), by_pillow(frames[0], "WEBP", **several)],
+        "gif": [by_pillow(mapped, "GIF", transparency=1, comment=b"hello"), by_pillow(frames[0], "GIF", **several)],
+        "tiff": [by_pillow(color, "TIFF"), by_pillow(frames[0], "TIFF", compression="tiff_lzw", **several)],
+        "bmp": [by_pillow(color, "BMP"), by_pillow(mapped, "BMP")],
+        "pnm": [saved(color, "pnm"), saved(bilevel, "pnm") * 2, b"P5 1 2 999 \1\2\3\4", b"P2\n#c\n2 1 15\n3 15\n"],
+    }
