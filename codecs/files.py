@@ -6,6 +6,7 @@ import secrets
 import shutil
 import stat
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -29,6 +30,10 @@ def read_stream(stream: IO[bytes], job: Job, name: str = "") -> Source:
 
 def write_atomically(path: Path, chunks: Iterable[bytes], overwrite: bool) -> None:
     """Nobody ever sees part of the file. Raises FileExistsError rather than replace one unasked."""
+    if path.exists() and not path.is_file():  # a device or a pipe must not be replaced
+        with path.open("wb") as file:
+            file.writelines(chunks)
+        return
     draft = path.with_name(f".paleopix-{secrets.token_hex(8)}")
     try:
         with draft.open("xb") as file:
@@ -37,8 +42,11 @@ def write_atomically(path: Path, chunks: Iterable[bytes], overwrite: bool) -> No
             draft.replace(path)
         else:
             _publish_if_absent(draft, path)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, str(path)) from None
     finally:
-        draft.unlink(missing_ok=True)
+        with suppress(OSError):
+            draft.unlink()
 
 
 def _publish_if_absent(draft: Path, path: Path) -> None:

@@ -8,7 +8,7 @@ from ..containers.archives import Member
 
 LETTERS = "argb"
 
-_PART = re.compile(r"(?:(.*)\.)?([argb])(?:\.z|\.gz)?", re.IGNORECASE | re.DOTALL)
+_PART = re.compile(r"(.*)\.([argb])(?:\.z|\.gz)?", re.IGNORECASE | re.DOTALL)
 
 
 @dataclass
@@ -33,7 +33,7 @@ def group(members: Iterable[Member]) -> tuple[list[ImgSet], list[Member]]:
     others = []
     for member in members:
         match = _PART.fullmatch(member.name) if member.open and not is_system_litter(member.name) else None
-        found = exact.setdefault(match[1] or "", ImgSet(match[1] or "")) if match else None
+        found = exact.setdefault(match[1], ImgSet(match[1])) if match else None
         if match and found and match[2].lower() not in found.parts:
             found.parts[match[2].lower()] = member
         else:

@@ -1,0 +1,1 @@
+"""Long runs against a real server on loopback, for the figures in docs/operations.md."""
