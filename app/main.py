@@ -16,7 +16,7 @@ from .gateway import Gateway
 from .logs import log
 from .openapi import SCHEMAS
 from .problems import Problem
-from .replies import WARNINGS_HEADER
+from .replies import FAILED_HEADER, WARNINGS_HEADER
 from .routes import about, batches, pages, posted, uploads
 from .service import Service
 from .settings import Settings, from_environment
@@ -57,7 +57,15 @@ def create_app(settings: Settings | None = None, run_dir: Path | None = None) ->
     }
     app.add_middleware(Gateway, service)
     if settings.cors_origins:
-        exposed = [WARNINGS_HEADER, "Content-Disposition", "ETag", "Location", "Retry-After", "X-Request-ID"]
+        exposed = [
+            WARNINGS_HEADER,
+            FAILED_HEADER,
+            "Content-Disposition",
+            "ETag",
+            "Location",
+            "Retry-After",
+            "X-Request-ID",
+        ]
         app.add_middleware(CORSMiddleware, settings.cors_origins, ["*"], ["*"], expose_headers=exposed)
     return app
 

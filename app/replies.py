@@ -12,6 +12,7 @@ from paleopix.codecs.job import Job
 from paleopix.codecs.source import Source
 
 WARNINGS_HEADER = "Paleopix-Warnings"
+FAILED_HEADER = "Paleopix-Failed"
 
 _STEP = 1 << 19
 _NOT_PLAIN = re.compile(r"[^A-Za-z0-9 ._+,=@()-]")

@@ -10,7 +10,7 @@ from paleopix.codecs.source import Source
 
 from ..problems import Problem
 from .gallery import gallery
-from .manifest import manifest, rows
+from .manifest import counts, manifest, rows
 from .options import GALLERY, ON_ERROR
 from .plan import GALLERY_PAGE, MANIFEST, plan
 from .run import Outcome, run_task
@@ -18,7 +18,8 @@ from .run import Outcome, run_task
 _FAILURES_IN_THE_DETAIL = 5
 
 
-def zip_of_results(files: Sequence[Member], job: Job) -> Source:
+def zip_of_results(files: Sequence[Member], job: Job) -> tuple[Source, int]:
+    """Return the ZIP, and how many of the files failed."""
     job.refuse_losses()  # of the archive itself
     sink = job.spool(lambda size: job.limits.check("max_output_bytes", size, "bytes of output"))
     with ZipWriter(sink) as archive:
@@ -29,7 +30,7 @@ def zip_of_results(files: Sequence[Member], job: Job) -> Source:
             archive.add(name, Source.of(content))
     for code in {code for outcome in outcomes for code in outcome.warnings}:
         job.warn(Notice(code), f"see {MANIFEST}")
-    return sink.source()
+    return sink.source(), counts(outcomes)["failed"]
 
 
 def reports(outcomes: Sequence[Outcome], job: Job) -> dict[str, bytes]:

@@ -14,7 +14,7 @@ from paleopix.codecs.source import Source
 from ..batch import BATCH_OPTIONS, batch_options, expand, zip_of_results
 from ..intake import take_input
 from ..openapi import FORM_OF_FILES, ZIP_FILE, operation
-from ..replies import FileReply, disposition, warnings_of
+from ..replies import FAILED_HEADER, FileReply, disposition, warnings_of
 from ..service import exchange_of
 
 router = APIRouter(tags=["many files"])
@@ -33,8 +33,9 @@ async def batch(request: Request) -> Response:
 
     def work(job: Job) -> Response:
         job.allowance.most_pixels = _FREE_PICTURES * job.limits.max_pixels + _PIXELS_A_BYTE * sum(f.size for f in files)
-        archive = zip_of_results(_expanded(files, job), job)
-        return FileReply(archive, "application/zip", disposition("attachment", "pictures.zip") | warnings_of(job))
+        archive, failed = zip_of_results(_expanded(files, job), job)
+        headers = disposition("attachment", "pictures.zip") | warnings_of(job) | {FAILED_HEADER: str(failed)}
+        return FileReply(archive, "application/zip", headers)
 
     return await exchange.service.workers.run(work, exchange.job, request.receive, "batch_timeout_seconds")
 
