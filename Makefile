@@ -4,7 +4,7 @@ BIN := $(abspath $(VENV))/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 KERNELS := $(shell find codecs -name '*.pyx')
 
-.PHONY: setup serve test lint check bench fuzz soak pins clean
+.PHONY: setup serve test lint check packages bench fuzz soak pins clean
 
 setup: $(VENV)/.built
 
@@ -35,8 +35,17 @@ lint: setup $(VENV)/.with-lint
 	mkdir -p build/typecheck/paleopix
 	ln -sfn ../../../app ../../../codecs ../../../examples build/typecheck/paleopix/
 	cd build/typecheck && $(BIN)/mypy --config-file ../../pyproject.toml --strict -p paleopix
+	$(BIN)/hadolint Dockerfile
+	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml deploy/docker-compose.yml
+	$(BIN)/kubernetes-validate --strict deploy/kubernetes/*.yaml
 
 check: lint test
+
+# The wheel is built from the sdist, so that checks both.
+packages: setup $(VENV)/.with-test
+	rm -rf dist
+	$(BIN)/pyproject-build --quiet
+	$(BIN)/python -m tests.shipping.check_install dist/*.whl $(ARGS)
 
 bench: setup $(VENV)/.with-test $(VENV)/.with-bench
 	$(BIN)/python -m bench $(ARGS)

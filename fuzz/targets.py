@@ -47,7 +47,7 @@ def _batch(data: bytes) -> None:
     data = b"".join(blocks)
     exercise(data)
     with suppress(PaleopixError), Job(batch_options({"on_error": "continue", "gallery": "true"}), SMALL) as job:
-        result = zip_of_results(expand([Member.of(Source.of(data))], job, alone=True), job)
+        result, _ = zip_of_results(expand([Member.of(Source.of(data))], job, alone=True), job)
         assert not any({"", ".."} & set(name.split("/")) for name in b.unzipped(result.read(0, result.size)))
 
 

@@ -1,0 +1,21 @@
+services:
+  paleopix:
+    build: .
+    image: paleopix
+    ports:
+      - 127.0.0.1:8000:8000
+    environment:
+      - PALEOPIX_API_TOKEN
+    volumes:
+      - uploads:/data
+      - /spool # on disk: a tmpfs would count against the memory limit
+    read_only: true
+    cap_drop: [ALL]
+    security_opt: ["no-new-privileges:true"]
+    mem_limit: 2g
+    cpus: 2
+    stop_grace_period: 75s
+    restart: unless-stopped
+
+volumes:
+  uploads:
