@@ -57,7 +57,7 @@ def test_each_family_from_upload_to_download(page, server, format):
 def test_the_panel_offers_what_applies_and_names_each_loss(page, server):
     visit(page, server, {"a.rle": saved(noise(9, 9), "utah-rle")})
     page.get_by_role("tab", name="Convert").click()
-    page.get_by_label("Format").select_option("plan9")
+    page.locator("#target").select_option("plan9")
     assert page.locator("#options [name]").evaluate_all("all => all.map(f => f.name)") == [
         "chan",
         "compress",
@@ -79,6 +79,8 @@ def test_the_panel_offers_what_applies_and_names_each_loss(page, server):
 def test_the_pointer_and_the_keys_read_pixels(page, server):
     visit(page, server, {"a.rle": RLE})
     canvas = page.get_by_label("The picture", exact=True)
+    expect(page.locator("#details")).to_contain_text("16 × 16")
+    expect(canvas).to_be_visible()
     expect(page.locator("#zoom")).to_have_text("2400%")
     box = canvas.bounding_box()
     page.mouse.move(box["x"] + box["width"] / 2 - 24 * 4.5, box["y"] + box["height"] / 2 + 24 * 2.5)
@@ -218,7 +220,7 @@ def test_every_state_is_accessible_and_fits(page, server, scheme, width):
     expect(page.locator("#details")).to_contain_text("40 × 40")
     check()
     page.get_by_role("tab", name="Details").press("ArrowRight")
-    page.get_by_label("Format").select_option("img")
+    page.locator("#target").select_option("img")
     expect(page.locator("#outcome")).to_contain_text("Transparency")
     check()
 
