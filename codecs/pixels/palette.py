@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from ..job import Job
 from ..model import Array, Bands, Layout, Picture
@@ -13,11 +12,11 @@ from ..options import DITHER
 from ._reduce import Nearest
 from .color import as_rgb, without_palette
 from .depth import no_errors
+from .quantize import representative_colors
 from .samples import interleave, select
 
 MOST_ENTRIES = 256
 SAMPLED_PIXELS = 1 << 17
-REFINEMENTS = 6
 
 
 def onto_palette(palette: bytes, picture: Picture, job: Job) -> Picture:
@@ -65,23 +64,13 @@ def exactly_indexed(picture: Picture) -> Picture | None:
 
 
 def good_palette(picture: Picture, size: int = MOST_ENTRIES) -> bytes:
-    """A spread of colors from an even sample of the pixels, then a few rounds of k-means."""
+    """Chosen from an even sample of the pixels."""
     header = picture.header
     stride = header.width * header.height // SAMPLED_PIXELS | 1
     while np.gcd(stride, header.width) > 1:  # or the sample would miss whole columns
         stride += 2
-    taken = [select(band, range(3)).reshape(1, -1, 3)[:, ::stride].copy() for band in as_rgb(picture).bands()]
-    sample = np.concatenate(taken, axis=1)
-    cut = Image.fromarray(sample).quantize(size, Image.Quantize.MAXCOVERAGE)
-    entries = np.array(cut.getpalette(), np.uint8).reshape(-1, 3)[:size]
-    indices = np.empty((*sample.shape[:2], 1), np.uint8)
-    for _ in range(REFINEMENTS):
-        Nearest(entries).index(sample, indices, None)
-        counts = np.bincount(indices.ravel(), minlength=len(entries))
-        for channel in range(3):
-            sums = np.bincount(indices.ravel(), sample[0, :, channel], len(entries))
-            entries[counts > 0, channel] = np.rint(sums[counts > 0] / counts[counts > 0])
-    return entries.tobytes()
+    taken = [select(band, range(3)).reshape(-1, 3)[::stride].copy() for band in as_rgb(picture).bands()]
+    return representative_colors(np.concatenate(taken), size).tobytes()
 
 
 def indexed(picture: Picture, job: Job) -> Picture:

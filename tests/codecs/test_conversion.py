@@ -1,11 +1,13 @@
 """Fitting a picture to a format, frames, previews and limits."""
 
 import io
+from pathlib import Path
 
 import numpy as np
 import pytest
 from PIL import Image
 
+from paleopix import examples
 from paleopix.codecs import BadOption, LimitExceeded, Limits, Lossy, TimedOut, conversion
 from paleopix.codecs.job import Allowance, Job
 from paleopix.codecs.opening import open_files
@@ -59,6 +61,13 @@ def test_256_colors_fit_exactly_and_more_get_a_good_palette():
     y, x = np.mgrid[:128, :128]
     many = np.uint8(np.dstack([2 * x, 2 * y, x + y]))
     assert np.abs(seen(saved(many, "img")).astype(int) - many).mean() < 4
+
+
+@pytest.mark.parametrize("pixels", [noise(40, 40), seen(Path(examples.__file__).with_name("spheres.rle"))])
+def test_the_palette_is_closer_than_median_cut(pixels):
+    image = Image.fromarray(pixels[:, :, :3])
+    ours, theirs = seen(saved(image, "img")), np.asarray(image.quantize(256).convert("RGB"))
+    assert ((ours.astype(int) - image) ** 2).mean() < ((theirs.astype(int) - image) ** 2).mean()
 
 
 @pytest.mark.parametrize("options", [{"to": "picfile", "type": "bitmap"}, {"to": "plan9", "chan": "m8"}])
