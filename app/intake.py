@@ -3,12 +3,12 @@
 import asyncio
 import time
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import nullcontext
 from functools import lru_cache
 from urllib.parse import parse_qsl
 
 from python_multipart.multipart import parse_options_header
 from starlette.requests import ClientDisconnect, Request
+from starlette.types import Message
 
 from paleopix.codecs import BadOption, LimitExceeded
 from paleopix.codecs.errors import quoted
@@ -27,6 +27,7 @@ OptionChecker = Callable[[Mapping[str, str]], Options]
 
 # A sender that averages less than this, once the idle time is used up, is not going to finish.
 SLOWEST_BYTES_A_SECOND = 1024
+BODY_HAS_ARRIVED = "body_has_arrived"  # in the request's state: the next message has all of it
 _SPOOLED_BYTES_A_BYTE = 3  # the body, what it unpacks to, and the output: a guess
 
 
@@ -66,11 +67,15 @@ async def take_input(request: Request, check_options: OptionChecker) -> list[Sou
         if stated > free_spool_space():
             raise Problem("storage-full", f"the server's disk has no room for {stated:,} bytes; try again later")
 
+    name = file_name(parse_options_header(headers.get(b"content-disposition"))[1])
+    if not boundary and 0 < stated <= IN_MEMORY_BYTES and BODY_HAS_ARRIVED in request.scope.get("state", ()):
+        return [Source.of(_body_of(await request.receive()), name)]
+
     spool = job.spool(lambda _: None)
     form = Form(boundary, spool, job.limits) if boundary else None
     await _read_body(request, stated, (form or spool).write, exchange)
     if not form:
-        return [spool.source(file_name(parse_options_header(headers.get(b"content-disposition"))[1]))]
+        return [spool.source(name)]
     files, fields = form.finish()
     job.options = check_options(_merged([*_pairs(query), *fields]))
     return files
@@ -82,25 +87,30 @@ def _check_size(size: int, exchange: Exchange) -> None:
 
 
 async def _read_body(request: Request, stated: int, write: Callable[[bytes], object], exchange: Exchange) -> None:
-    idle, state = exchange.service.settings.upload_idle_seconds, request.scope.get("state", {})
+    idle = exchange.service.settings.upload_idle_seconds
     size, more, patience = 0, True, idle
     while more:
         asked = time.monotonic()
         try:
-            async with nullcontext() if "body_has_arrived" in state else asyncio.timeout(patience):
+            async with asyncio.timeout(patience):
                 message = await request.receive()
         except TimeoutError:
             detail = f"the body stalled after {size:,} bytes; {PREFIX}UPLOAD_IDLE_SECONDS is {idle:g}"
             raise Problem("upload-timeout", detail) from None
-        if message["type"] == "http.disconnect":
-            raise ClientDisconnect
-        chunk, more = message.get("body", b""), message.get("more_body", False)
+        chunk, more = _body_of(message), message.get("more_body", False)
         size += len(chunk)
         patience = min(idle, patience - (time.monotonic() - asked) + len(chunk) / SLOWEST_BYTES_A_SECOND)
         _check_size(size, exchange)
         if size > IN_MEMORY_BYTES:  # only then, so that merely stating a length claims nothing
             await _claim_spool_space(max(stated, 1 << size.bit_length() if size > stated else 0), exchange)
         write(chunk)
+
+
+def _body_of(message: Message) -> bytes:
+    if message["type"] == "http.disconnect":
+        raise ClientDisconnect
+    body: bytes = message.get("body", b"")
+    return body
 
 
 async def _claim_spool_space(size: int, exchange: Exchange) -> None:

@@ -8,9 +8,12 @@ from importlib.metadata import version
 from pathlib import Path
 
 from fastapi import FastAPI, Request, Response
+from fastapi.middleware.asyncexitstack import AsyncExitStackMiddleware
 from fastapi.middleware.cors import CORSMiddleware
 from starlette.exceptions import HTTPException
+from starlette.middleware.exceptions import ExceptionMiddleware
 from starlette.routing import Match
+from starlette.types import ASGIApp
 
 from .gateway import Gateway
 from .logs import log
@@ -20,9 +23,19 @@ from .replies import FAILED_HEADER, WARNINGS_HEADER
 from .routes import about, batches, pages, posted, uploads
 from .service import Service
 from .settings import Settings, from_environment
+from .shortcut import Shortcut
 
 _ROUTES = [route for module in (posted, uploads, batches, about, pages) for route in module.router.routes]
 _SWEEP_SECONDS = 60
+_EXPOSED_HEADERS = [
+    WARNINGS_HEADER,
+    FAILED_HEADER,
+    "Content-Disposition",
+    "ETag",
+    "Location",
+    "Retry-After",
+    "X-Request-ID",
+]
 
 
 def create_app(settings: Settings | None = None, run_dir: Path | None = None) -> FastAPI:
@@ -48,26 +61,22 @@ def create_app(settings: Settings | None = None, run_dir: Path | None = None) ->
         redoc_url=None,
         redirect_slashes=False,
         lifespan=lifespan,
-        exception_handlers={HTTPException: _raise_as_problem},
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.openapi()["components"] = {
         "schemas": SCHEMAS,
         "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
     }
-    app.add_middleware(Gateway, service)
-    if settings.cors_origins:
-        exposed = [
-            WARNINGS_HEADER,
-            FAILED_HEADER,
-            "Content-Disposition",
-            "ETag",
-            "Location",
-            "Retry-After",
-            "X-Request-ID",
-        ]
-        app.add_middleware(CORSMiddleware, settings.cors_origins, ["*"], ["*"], expose_headers=exposed)
+    app.middleware_stack = _layers(app, service)
     return app
+
+
+def _layers(app: FastAPI, service: Service) -> ASGIApp:
+    """In place of FastAPI's own, most of which would only repeat what the gateway does."""
+    routed = ExceptionMiddleware(AsyncExitStackMiddleware(app.router), {HTTPException: _raise_as_problem})
+    gateway = Gateway(Shortcut(routed, posted.router.routes), service)
+    origins = service.settings.cors_origins
+    return CORSMiddleware(gateway, origins, ["*"], ["*"], expose_headers=_EXPOSED_HEADERS) if origins else gateway
 
 
 async def _raise_as_problem(request: Request, error: Exception) -> Response:

@@ -1,25 +1,12 @@
 """Routes that take a file and keep nothing."""
 
 from fastapi import APIRouter, Request, Response
-from fastapi.routing import APIRoute
-from starlette.types import Receive, Scope, Send
 
 from ..intake import take_input
 from ..openapi import ANY_FILE, INFO_JSON, PNG_FILE, operation
 from .actions import CONVERT, INFO, PREVIEW
 
-
-class _DirectRoute(APIRoute):
-    """These endpoints take only the request. Resolving no dependencies takes FastAPI longer than an icon takes us."""
-
-    async def handle(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["method"] in (self.methods or ()):
-            await (await self.endpoint(Request(scope, receive)))(scope, receive, send)
-        else:
-            await super().handle(scope, receive, send)
-
-
-router = APIRouter(tags=["one file"], route_class=_DirectRoute)
+router = APIRouter(tags=["one file"])
 
 
 @router.put("/convert", operation_id="convert_put", **operation(CONVERT.options, ANY_FILE, body=True))

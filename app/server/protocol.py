@@ -3,11 +3,14 @@
 import asyncio
 from functools import cache
 from http import HTTPStatus
+from typing import cast
 
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from .. import problems
+from ..intake import BODY_HAS_ARRIVED
 from ..settings import from_environment
+from .transport import JoiningTransport
 
 MOST_HEADER_BYTES = 1 << 16
 
@@ -23,7 +26,7 @@ class Protocol(HttpToolsProtocol):
     _header_bytes: int | None = 0  # None from the end of a request's headers to the end of its body
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(transport)
+        super().connection_made(cast(asyncio.Transport, JoiningTransport(transport, self.loop)))
         self._header_timer = self.loop.call_later(_idle_seconds(), self._headers_are_late)
 
     def connection_lost(self, exc: Exception | None) -> None:
@@ -50,7 +53,7 @@ class Protocol(HttpToolsProtocol):
 
     def on_message_complete(self) -> None:
         self._header_bytes = 0
-        self.scope["state"]["body_has_arrived"] = True  # so intake needs no timer
+        self.scope["state"][BODY_HAS_ARRIVED] = True
         super().on_message_complete()
 
     def pause_writing(self) -> None:

@@ -41,7 +41,7 @@ def test_a_full_queue_is_a_429_and_departures_free_it():
         for client in clients:
             client.close()
         running(server, 0)
-        assert server.metric('paleopix_requests_total{format="utah-rle",route="/convert",status="499"') == 2
+        assert server.log.read_text().count('"status":499') == 3
         assert (server.post("/convert", FILE).status, server.temporary_files()) == (200, [])
 
 
