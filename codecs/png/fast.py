@@ -22,7 +22,8 @@ from .layout import packed_rows
 _ZLIB_HEADER, _EMPTY_LAST_BLOCK = b"\x78\x01", b"\x03\x00"
 _ADLER_BASE = 65521
 _ISAL_LEVEL = 2
-_FILTERS = (Filter.NONE, Filter.UP, Filter.SUB)
+# Each filter's weight in a trial. Unfiltered rows gain the most from repeats that a sample is too short to show.
+_FILTERS = {Filter.NONE: 0.9, Filter.UP: 1.0, Filter.SUB: 1.0}
 _SAMPLED_BYTES = 1 << 14
 _SMALL_BYTES = 1 << 14  # an icon, for which joining streams and trying filters would be most of the work
 
@@ -84,7 +85,8 @@ def _best_filter(rows: Array, above: Array, channels: int) -> Filter:
     count = max(2, _SAMPLED_BYTES // rows.shape[1])
     top = max(0, (len(rows) - count) // 2)
     sample, above = rows[top : top + count, :_SAMPLED_BYTES], (rows[top - 1] if top else above)[:_SAMPLED_BYTES]
-    return min(_FILTERS, key=lambda filter: len(isal_zlib.compress(filtered(filter, sample, above, channels), 1)))
+    sizes = {filter: len(isal_zlib.compress(filtered(filter, sample, above, channels), 1)) for filter in _FILTERS}
+    return min(_FILTERS, key=lambda filter: sizes[filter] * _FILTERS[filter])
 
 
 def _joined_adler(first: int, second: int, second_size: int) -> int:
