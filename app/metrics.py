@@ -7,8 +7,7 @@ from pathlib import Path
 from prometheus_client import REGISTRY, CollectorRegistry, Counter, Gauge, Histogram, generate_latest, multiprocess
 
 from .budgets import is_alive
-
-FOLDER_VARIABLE = "PROMETHEUS_MULTIPROC_DIR"
+from .run_dir import RUN_DIR_VARIABLE
 
 _BY_FORMAT = ("route", "format", "to")
 _SECONDS = (0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60, 900)
@@ -34,7 +33,7 @@ def series(route: str, format: str, to: str, status: int) -> tuple[Counter, Hist
 
 
 def exposition() -> bytes:
-    if not (folder := os.environ.get(FOLDER_VARIABLE)):
+    if not (folder := os.environ.get(RUN_DIR_VARIABLE)):
         return generate_latest(REGISTRY)
     for path in Path(folder).glob("gauge_live*.db"):
         if not is_alive(int(path.stem.rpartition("_")[2])):

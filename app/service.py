@@ -9,11 +9,10 @@ from paleopix.codecs.job import Job
 from paleopix.codecs.limits import MIB
 
 from .budgets import Budget, Claim, free_spool_space, usable_memory
+from .run_dir import DRAINING_FILE
 from .settings import Settings
 from .store import Store
 from .workers import Workers
-
-DRAINING_FILE = "draining"
 
 
 class Service:

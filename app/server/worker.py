@@ -11,15 +11,15 @@ from pathlib import Path
 from fastapi import FastAPI
 
 from ..main import create_app
-from ..metrics import FOLDER_VARIABLE
 from ..process import prepare_process
+from ..run_dir import RUN_DIR_VARIABLE
 
 
 def start() -> FastAPI:
     prepare_process()
     logging.captureWarnings(True)
     threading.Thread(target=_stop_with_the_supervisor, daemon=True).start()
-    app = create_app(run_dir=Path(os.environ[FOLDER_VARIABLE]))
+    app = create_app(run_dir=Path(os.environ[RUN_DIR_VARIABLE]))
     gc.freeze()
     return app
 
