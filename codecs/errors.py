@@ -13,6 +13,8 @@ PaleopixError
 import errno
 from typing import Any
 
+from .model import readable
+
 
 class PaleopixError(Exception):
     """`code` is stable, `detail` is for people, and `facts` repeats the detail's values for programs."""
@@ -85,5 +87,5 @@ def is_disk_full(error: BaseException) -> bool:
 
 def quoted(value: bytes | str, most: int = 40) -> str:
     """Show a stranger's value in a message: short, and with nothing unprintable."""
-    text = value.decode("latin-1") if isinstance(value, bytes) else value
+    text = readable(value) if isinstance(value, bytes) else value
     return repr(text[:most]) + ("..." if len(text) > most else "")

@@ -20,6 +20,6 @@ class TypedText:
     def byte_offset(self, index: int) -> int:
         return len(self._mark) + len(self.text[:index].encode(self._encoding))
 
-    def as_bytes(self) -> bytes:
-        """The file as a plain editor would have saved it."""
-        return self.text.encode("latin-1" if self._encoding == "latin-1" else "utf-8")
+    def as_bytes(self, part: str | None = None) -> bytes:
+        """The text, or a part of it, as a plain editor would have saved it."""
+        return (part or self.text).encode("latin-1" if self._encoding == "latin-1" else "utf-8")

@@ -32,10 +32,11 @@ _SNIFFED_BYTES = 1 << 16
 _COMMENT = r"/\*.*?\*/|//[^\r\n]*+|\#[ \t]*+(?:include|pragma)[^\r\n]*+"
 _DECLARATION = r"[A-Za-z_][\w\s*]{0,200}+(?:\[[\w\s*+/()]{0,80}+\]\s*+)*+="
 _HOT_SPOT = r"\{\s*+-?[0-9]++\s*+,\s*+-?[0-9]++\s*+\}"
+_NO_BREAK_SPACE = r"\xc2?\xa0"  # in text that was copied from a web page
 _TOKEN = re.compile(
     rf"0[xX](?P<word>[0-9A-Fa-f]*+)[uUlL]*+[ \t,]*+|(?P<line>[\r\n]\s*+)|(?P<comment>{_COMMENT})"
-    rf"|(?P<hot_spot>{_HOT_SPOT})|(?P<end>;)|(?P<gap>[ \t\f\v,\x1a]++|[{{}}])|(?P<declaration>{_DECLARATION})"
-    r"|(?P<other>.)",
+    rf"|(?P<hot_spot>{_HOT_SPOT})|(?P<end>;)|(?P<gap>[ \t\f\v,\x1a]++|[{{}}]|{_NO_BREAK_SPACE})"
+    rf"|(?P<declaration>{_DECLARATION})|(?P<other>.)",
     re.DOTALL | re.ASCII,
 )
 # What our writer adds where the rules would deduce another size.
@@ -76,15 +77,15 @@ def read(source: Source, job: Job) -> Iterator[Picture]:
         raise Unsupported(TEXT_NAME, f"hex text may be at most {MOST_TEXT_BYTES:,} bytes, and this is {source.size:,}")
     job.reserve(4 * source.size)
     typed = TypedText(source.read(0, source.size))
-    for words in _declarations(typed.text, job):
+    for words in _declarations(typed, job):
         if words.values:
             yield from _picture(words, typed, job)
         if words.fault:
             raise Damaged(TEXT_NAME, words.fault[0], typed.byte_offset(words.fault[1]))
 
 
-def _declarations(text: str, job: Job) -> Iterator[_Words]:
-    words, fewest_digits = _Words(), 8
+def _declarations(typed: TypedText, job: Job) -> Iterator[_Words]:
+    text, words, fewest_digits = typed.text, _Words(), 8
     for count, token in enumerate(_TOKEN.finditer(text)):
         if count % 4096 == 0:
             job.check()
@@ -99,7 +100,7 @@ def _declarations(text: str, job: Job) -> Iterator[_Words]:
             words.most_digits, fewest_digits = max(words.most_digits, len(digits)), min(fewest_digits, len(digits))
             words.end = token.end("word")
         elif kind in ("word", "other"):
-            found = quoted(text[token.start() : token.start() + 12].split()[0] if token[0].strip() else token[0])
+            found = quoted(typed.as_bytes(re.split(r"(?<=.)[ \t\r\n,]", text[token.start() :][:12])[0]))
             words.fault = f"{found} is not a hex byte, short or long", token.start()
             break
         elif kind == "line" and words.lines[-1]:

@@ -29,8 +29,9 @@ FACE = lines(WORDS, 3)
         f"static unsigned short face[48*3] = {{\n{FACE}}};\n".encode(),
         f"{FACE}}}\n".encode(),
         lines(WORDS, 1).encode(),
+        *(FACE.replace(" ", "\xa0").encode(encoding) for encoding in ("utf-8", "cp1252", "utf-16")),
     ],
-    ids=range(13),
+    ids=range(16),
 )
 def test_a_face_is_the_same_however_it_was_saved(data):
     assert np.array_equal(seen(data, "L") == 0, INK)
@@ -56,6 +57,12 @@ def test_a_last_row_cut_short_is_damage(cut):
     with pytest.raises(Damaged):
         converted(FACE[:-cut].encode())
     assert np.array_equal(seen(FACE[:-cut].encode(), "L", salvage=True) == 0, INK[:47])
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "utf-16"])
+def test_a_stray_word_is_quoted_as_it_was_typed(encoding):
+    with pytest.raises(Damaged, match="'Zoë' is not"):
+        converted(f"{FACE}Zoë, 0x0000".encode(encoding))
 
 
 def test_xbm_is_not_taken_for_it():
