@@ -10,12 +10,16 @@ from paleopix.codecs.source import Source
 from paleopix.codecs.spool import Spool
 
 FILE_PART = b"file"
+NAME_ESCAPES = {'"': "%22", "\r": "%0D", "\n": "%0A"}  # as browsers and curl write them
 
 _MOST_FIELDS, _LONGEST_FIELD, _LONGEST_NAME = 64, 1024, 1024
 
 
 def file_name(disposition: dict[bytes, bytes]) -> str:
-    return readable(disposition.get(b"filename", b"")[:_LONGEST_NAME])
+    name = readable(disposition.get(b"filename", b"")[:_LONGEST_NAME])
+    for letter, escape in NAME_ESCAPES.items():
+        name = name.replace(escape, letter)
+    return name
 
 
 class Form:

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 from fastapi import APIRouter, Request, Response
 
+from paleopix.codecs import BadOption
 from paleopix.codecs.containers.archives import Member
 from paleopix.codecs.conversion import ANY_OPTION, target_of
 from paleopix.codecs.job import Job
@@ -12,6 +13,7 @@ from paleopix.codecs.options import SALVAGE, Options
 from paleopix.codecs.source import Source
 
 from ..batch import BATCH_OPTIONS, batch_options, expand, zip_of_results
+from ..form import NAME_ESCAPES
 from ..intake import take_input
 from ..openapi import FORM_OF_FILES, ZIP_FILE, operation
 from ..replies import FAILED_HEADER, FileReply, disposition, warnings_of
@@ -50,7 +52,7 @@ async def unpack(request: Request) -> Response:
         sink, boundary = job.spool(), secrets.token_hex(16)
         for member in _expanded(files, job):
             if member.open:
-                name = member.name.translate({34: "%22", 13: "%0D", 10: "%0A"})  # as browsers write them
+                name = member.name.translate(str.maketrans(NAME_ESCAPES))
                 sink.write(
                     f'--{boundary}\r\nContent-Disposition: form-data; name="file"; filename="{name}"\r\n\r\n'.encode()
                 )
@@ -68,4 +70,6 @@ def _unpack_options(given: Mapping[str, str]) -> Options:
 
 
 def _expanded(files: list[Source], job: Job) -> list[Member]:
+    if not any(file.size or file.name for file in files):
+        raise BadOption("the body is empty; send an archive, or parts named file")
     return expand([Member.of(file) for file in files], job, alone=len(files) == 1)

@@ -129,3 +129,12 @@ def test_the_corpus_as_one_tar_gz(server):
         row = rows[str(case.paths[0].relative_to(corpus.FOLDER))]
         assert (row["status"], row["format"]) == ("converted" if case.expected else "failed", case.format)
         assert not case.expected or files[row["output"]] == converted(case.paths)[0]
+
+
+def test_an_empty_body_is_no_batch(server):
+    assert "empty" in problem(server.post("/batch", b""), 400, "bad-request")["detail"]
+
+
+def test_a_quote_in_a_name_comes_back_from_its_escape(server):
+    reply = server.post("/batch", **form({"a%22b%22.rle": b.utah((1, 1), 1)}))
+    assert json.loads(b.unzipped(reply.body)["manifest.json"])["files"][0]["input"] == 'a"b".rle'
