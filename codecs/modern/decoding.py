@@ -18,10 +18,12 @@ from ..model import Array, Bands, Header, Picture, cut_into_bands
 from ..notices import Notice
 from ..pixels.whole import from_array
 from ..source import Source, SourceFile
+from .libtiff import decoding_errors
 from .modes import Samples, plan
 from .tags import describe, read_exif
 
 _FAULTS = (OSError, ValueError, SyntaxError, EOFError, IndexError, KeyError, TypeError, ArithmeticError, struct.error)
+_BEYOND_PILLOW = re.compile(r"unknown pixel mode|Unsupported BMP (bitfields|compression)")
 _DEEP_COLOR = re.compile(r"(RGBA?;16)([BLN])")
 
 
@@ -79,6 +81,8 @@ class _File:
         except (*_FAULTS, NotImplementedError) as why:
             if is_disk_full(why):
                 raise
+            if _BEYOND_PILLOW.match(str(why)):
+                raise Unsupported(self._traits.name, f"Pillow cannot read this kind of file: {why}") from None
             self._image = None
             raise Damaged(
                 self._traits.name, str(why) or "it cannot be read", min(self._file.tell(), self._source.size)
@@ -133,10 +137,13 @@ class _File:
             with self.faults_as_damage():
                 image = self._at(number)
                 try:
-                    decoded = self._decode(image, number, frame)
+                    with decoding_errors() as errors:
+                        decoded = self._decode(image, number, frame)
                 except OSError:
                     yield from self._rows_before_the_cut(image, frame)
                     raise
+            if errors:  # libtiff went on past them, and cannot say at which byte they were
+                self._job.tolerate(Damaged(self._traits.name, errors[0], 0), anything_read=True)
             self._decoded = number, decoded
         yield from cut_into_bands(self._decoded[1])
 

@@ -14,7 +14,7 @@ from ..model import Array, Layout
 from ..notices import Notice
 from ..pixels.samples import interleave, planes_of, scaled_to_8_bits
 
-_GREY_MODES = ("1", "L", "LA", "I", "I;16", "I;16B", "I;16L")
+_GREY_MODES = ("1", "L", "LA", "La", "I", "I;16", "I;16B", "I;16L")
 _PROFILE_SPACES = {"GRAY": "L", "RGB ": "RGB", "CMYK": "CMYK"}
 _SCALED_ROWS = 256
 
@@ -74,6 +74,8 @@ def plan(format: str, image: Image.Image, bits: int | None, job: Job) -> Samples
     if isinstance(image, TiffImagePlugin.TiffImageFile):
         bits = max(image.tag_v2.get(TiffImagePlugin.BITSPERSAMPLE, (1,)))
         inverted = image.tag_v2.get(TiffImagePlugin.PHOTOMETRIC_INTERPRETATION) == 0
+        if 0 in image.tag_v2.get(TiffImagePlugin.EXTRASAMPLES, ()):
+            job.warn(Notice.CHANNELS_DROPPED, "the extra samples that the TIFF does not call alpha")
     if mode == "F" or (mode == "I" and format == "tiff"):
         raise Unsupported(format, "signed, 32-bit and floating-point samples have no stated range of brightness")
     bits = bits or (16 if mode.startswith("I") else 1 if mode == "1" else 8)

@@ -4,7 +4,7 @@ import re
 import struct
 from collections.abc import Callable, Iterator
 
-from PIL import BmpImagePlugin, GifImagePlugin, JpegImagePlugin, TiffImagePlugin, WebPImagePlugin
+from PIL import GifImagePlugin, JpegImagePlugin, WebPImagePlugin
 
 from ..errors import Damaged, LimitExceeded
 from ..job import Job
@@ -12,6 +12,7 @@ from ..model import Picture
 from ..notices import Notice
 from ..source import Source
 from .decoding import Traits, read
+from .plugins import Bmp, Tiff
 
 _SCAN = re.compile(rb"\xff\xda\0(?:\x08\x01|\x0a\x02|\x0c\x03|\x0e\x04)")
 # A progressive JPEG has about ten scans, and each may cover every pixel in a dozen bytes.
@@ -34,11 +35,18 @@ def read_jpeg(source: Source, job: Job) -> Iterator[Picture]:
 
 def read_tiff(source: Source, job: Job) -> Iterator[Picture]:
     job.reserve(source.size)  # libtiff is given the whole file
-    return read(Traits("tiff", TiffImagePlugin.TiffImageFile), source, job)
+    return read(Traits("tiff", Tiff), source, job)
 
 
 def read_bmp(source: Source, job: Job) -> Iterator[Picture]:
-    return read(Traits("bmp", BmpImagePlugin.BmpImageFile), source, job)
+    """Some programs keep alpha in a pixel's fourth byte, and others rubbish, so it is not shown."""
+    for picture in read(Traits("bmp", Bmp), source, job):
+        head, header = source.read(0, 34), picture.header
+        if head[14] != 12 and head[28:] == b"\x20\0\0\0\0\0":  # 32 bits, and no masks
+            pixels = source.slice(int.from_bytes(head[10:14], "little"), 4 * header.width * header.height)
+            if any(chunk[3::4].strip(pixels.read(3, 1)) for chunk in pixels.chunks()):
+                job.warn(Notice.CHANNELS_DROPPED, "each pixel's fourth byte, which the header does not call alpha")
+        yield picture
 
 
 def read_webp(source: Source, job: Job) -> Iterator[Picture]:

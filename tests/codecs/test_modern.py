@@ -139,3 +139,79 @@ def test_gif_keeps_clear_pixels_and_flattens_veiled_ones():
 def test_resolution_is_written(target):
     file, _ = converted(b.picfile("dump", (0, 0, 1, 1), [0], "RES=300 150"), target)
     assert info(file)["frames"][0]["resolution"] == (300, 150)
+
+
+def by_magick(pixels, options, format):
+    return piped(f"convert png:- {options} {format}:-", by_pillow(pixels, "PNG"))
+
+
+@pytest.mark.needs("convert")
+@pytest.mark.parametrize(
+    ("channels", "options", "format"),
+    [
+        (3, "-interlace Plane -depth 16 -compress none", "tiff"),
+        (4, "-interlace Plane -compress none -define tiff:tile-geometry=16x16", "tiff"),
+        (2, "-define tiff:alpha=associated", "tiff"),
+        (4, "-define bmp:subtype=ARGB1555", "bmp"),
+        (2, "", "pam"),
+        (4, "-depth 16", "pam"),
+    ],
+)
+def test_layouts_that_pillow_alone_gets_wrong(channels, options, format):
+    pixels = noise(21, 19, channels, levels=2)
+    if channels % 2 == 0:
+        pixels[pixels[:, :, -1] == 0] = 0
+    mode = {2: "LA", 3: "RGB", 4: "RGBA"}[channels]
+    assert np.array_equal(seen(by_magick(pixels, options, format), mode), pixels)
+
+
+def test_a_tiff_that_lacks_strips_is_damaged():
+    file = by_pillow(noise(8, 8), "TIFF", tiffinfo={278: 8})
+    taller = file.replace(struct.pack("<HHII", 257, 4, 1, 8), struct.pack("<HHII", 257, 4, 1, 80))
+    assert taller != file
+    with pytest.raises(Damaged):
+        converted(taller)
+
+
+@pytest.mark.parametrize(("bits", "greys", "row"), [(8, (0, 255), b"\0\1\1\0"), (4, range(16), b"\x01\x10\0\0")])
+def test_a_bmp_with_a_short_palette_of_greys(bits, greys, row):
+    palette = b"".join(bytes([grey] * 3 + [0]) for grey in greys)
+    header = struct.pack(
+        "<2sIIIIiiHHIIiiII", b"BM", 0, 0, 54 + len(palette), 40, 4, 1, 1, bits, 0, 0, 0, 0, len(greys), 0
+    )
+    assert seen(header + palette + row, "L").tolist() == [[0, greys[1], greys[1], 0]]
+
+
+@pytest.mark.needs("convert")
+def test_a_channel_that_is_not_called_alpha_is_named_as_dropped():
+    veiled, opaque = noise(5, 5, 4), Image.new("RGBA", (5, 5), "red")
+    assert "channels-dropped" in warnings_of(by_magick(veiled, "-define tiff:alpha=unspecified", "tiff"))
+    assert (warnings_of(by_pillow(veiled, "BMP")), warnings_of(by_pillow(opaque, "BMP"))) == (
+        {"channels-dropped"},
+        set(),
+    )
+
+
+@pytest.mark.needs("convert")
+@pytest.mark.parametrize("format", ["tiff", "pam"])
+def test_a_sound_file_of_a_layout_that_we_lack_is_not_called_damaged(format):
+    with pytest.raises(Unsupported):
+        converted(by_magick(noise(5, 5, 4), "-colorspace CMYK", format))
+
+
+def test_a_bad_code_in_a_tiff_fax_is_damage_and_is_not_printed(capfd):
+    file = bytearray(by_pillow(Image.fromarray(noise(40, 60, 1)[:, :, 0] > 128), "TIFF", compression="group4"))
+    file[40:80] = b"\1" * 40
+    with pytest.raises(Damaged, match="Bad code word at line"):
+        converted(bytes(file))
+    assert (converted(bytes(file), salvage=True)[1], capfd.readouterr().err) == ({"truncated"}, "")
+    Image.open(io.BytesIO(file)).load()
+    assert "Bad code word" in capfd.readouterr().err  # others' use of Pillow is as it was
+
+
+def test_a_tiff_color_map_of_8_bit_values():
+    image = Image.new("P", (1, 1))
+    image.putpalette([10, 20, 30])
+    wide, narrow = (b"".join(struct.pack("<H510x", value << shift) for value in (10, 20, 30)) for shift in (8, 0))
+    assert wide in (file := by_pillow(image, "TIFF"))
+    assert seen(file.replace(wide, narrow)).tolist() == [[[10, 20, 30]]]

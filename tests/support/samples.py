@@ -61,5 +61,11 @@ def samples():
         "gif": [by_pillow(mapped, "GIF", transparency=1, comment=b"hello"), by_pillow(frames[0], "GIF", **several)],
         "tiff": [by_pillow(color, "TIFF"), by_pillow(frames[0], "TIFF", compression="tiff_lzw", **several)],
         "bmp": [by_pillow(color, "BMP"), by_pillow(mapped, "BMP")],
-        "pnm": [saved(color, "pnm"), saved(bilevel, "pnm") * 2, b"P5 1 2 999 \1\2\3\4", b"P2\n#c\n2 1 15\n3 15\n"],
+        "pnm": [
+            saved(color, "pnm"),
+            saved(bilevel, "pnm") * 2,
+            b"P5 1 2 999 \1\2\3\4",
+            b"P2\n#c\n2 1 15\n3 15\n",
+            b"P7\nWIDTH 2\nHEIGHT 1\nDEPTH 2\nMAXVAL 255\nTUPLTYPE GRAYSCALE_ALPHA\nENDHDR\n\1\2\3\4",
+        ],
     }
