@@ -34,7 +34,7 @@ def _requests_a_second(port: int, body: Path, expected: Path) -> float:
         "-d3s",
         "-s",
         HERE / "icons.lua",
-        f"http://127.0.0.1:{port}/convert",
+        f"http://127.0.0.1:{port}/convert?to=png",
         "--",
         body,
         expected,
