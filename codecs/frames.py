@@ -52,7 +52,7 @@ def _within_the_deadline(picture: Picture, job: Job) -> Picture:
             job.check()
             yield band
 
-    return replace(picture, bands=bands)
+    return Picture(picture.header, bands, picture.stored)
 
 
 def _sound_rows(picture: Picture, follows_another: bool, job: Job) -> Picture:
