@@ -22,7 +22,7 @@ cdef class Decoder:
                 if size == 1:
                     memset(&rows[y, x], window[at + 1], end - x)  # both ends are checked above
                     x = end
-                elif size == 3:  # the usual case, twice as fast unrolled
+                elif size == 3:  # the usual case, which is markedly faster unrolled
                     while x < end:
                         rows[y, x], rows[y, x + 1], rows[y, x + 2] = window[at + 1], window[at + 2], window[at + 3]
                         x += 3

@@ -120,17 +120,15 @@ cdef Py_ssize_t _encode_channel(const uint8_t[::1] row, uint8_t[::1] out, Py_ssi
     return at
 
 
-def encode(const uint8_t[:, :, ::1] band, bint alpha, bint top, uint8_t[::1] row, uint8_t[::1] out):
-    """Code a band, bottom row first, with `row` as scratch. Return the bytes used. The last channel may be alpha."""
-    cdef Py_ssize_t y, x, turn, c, at = 0, channels = band.shape[2]
+def encode(const uint8_t[:, :, ::1] band, bint alpha, bint top, uint8_t[::1] out):
+    """Code a band shaped (row, channel, x), bottom row first. Return the bytes used. The last channel may be alpha."""
+    cdef Py_ssize_t y, turn, c, at = 0, channels = band.shape[1]
     with nogil:
         for y in range(band.shape[0] - 1, -1, -1):
             for turn in range(channels):
                 c = (turn + channels - alpha) % channels  # alpha goes first, as the toolkit writes it
-                for x in range(band.shape[1]):
-                    row[x] = band[y, x, c]
                 at = _operation(out, at, SET_COLOR, ALPHA_CHANNEL if alpha and turn == 0 else c)
-                at = _encode_channel(row, out, at)
+                at = _encode_channel(band[y, c], out, at)
             if y > 0 or not top:
                 at = _operation(out, at, SKIP_LINES, 1)
     return at

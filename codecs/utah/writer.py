@@ -80,14 +80,14 @@ def _comments(header: Header, job: Job) -> tuple[bytes, ...]:
 
 def _write_rows(picture: Picture, details: UtahDetails, sink: Spool, job: Job) -> None:
     """Bands come top first and are stored bottom first, so their codes wait in a spool."""
-    row = np.empty(picture.header.width, np.uint8)
     with job.spool() as waiting:
         ends = [0]
         for band in picture.bands():
             if not details.channels:
                 band = select(band, range(1, band.shape[2]))
             out = np.empty(2 * band.size + 12 * len(band) * (band.shape[2] + 1), np.uint8)
-            waiting.write(out[: _ops.encode(band, bool(details.alpha), len(ends) == 1, row, out)])
+            by_channel = np.ascontiguousarray(band.transpose(0, 2, 1))
+            waiting.write(out[: _ops.encode(by_channel, bool(details.alpha), len(ends) == 1, out)])
             ends.append(waiting.size)
         codes = waiting.source()
         for start, end in zip(reversed(ends[:-1]), reversed(ends), strict=False):
