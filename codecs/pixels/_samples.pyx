@@ -1,25 +1,6 @@
-"""Loops that move or rescale samples."""
+"""Loops that rescale samples."""
 
 from libc.stdint cimport uint8_t, uint64_t
-
-
-def interleave3(const uint8_t[:, ::1] red, const uint8_t[:, ::1] green, const uint8_t[:, ::1] blue,
-                uint8_t[:, :, ::1] out):
-    cdef Py_ssize_t y, x
-    with nogil:
-        for y in range(red.shape[0]):
-            for x in range(red.shape[1]):
-                out[y, x, 0] = red[y, x]
-                out[y, x, 1] = green[y, x]
-                out[y, x, 2] = blue[y, x]
-
-
-def reverse3(const uint8_t[:, ::1] pixels, uint8_t[:, ::1] out):
-    """Blue, green and red to red, green and blue, or back."""
-    cdef Py_ssize_t i
-    with nogil:
-        for i in range(pixels.shape[0]):
-            out[i, 0], out[i, 1], out[i, 2] = pixels[i, 2], pixels[i, 1], pixels[i, 0]
 
 
 def unpremultiply(const uint8_t[:, ::1] pixels, uint8_t[:, ::1] out):

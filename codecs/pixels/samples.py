@@ -8,7 +8,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model import Array
-from . import _samples
 
 
 @cache
@@ -67,11 +66,8 @@ def interleave(planes: Sequence[Array]) -> Array:
     if len(planes) == 1:
         return np.ascontiguousarray(planes[0][:, :, None])
     band = np.empty((*planes[0].shape, len(planes)), np.uint8)
-    if len(planes) == 3 and all(plane.strides[1] == 1 for plane in planes):
-        _samples.interleave3(planes[0], planes[1], planes[2], band)
-    else:
-        for channel, plane in enumerate(planes):
-            band[:, :, channel] = plane
+    for channel, plane in enumerate(planes):
+        band[:, :, channel] = plane
     return band
 
 
@@ -79,9 +75,9 @@ def select(band: Array, channels: Sequence[int]) -> Array:
     """The band with just these channels, in this order."""
     if list(channels) == list(range(band.shape[2])):
         return np.ascontiguousarray(band)
-    if list(channels) == [2, 1, 0]:
-        out = np.empty((*band.shape[:2], 3), np.uint8)
-        _samples.reverse3(np.ascontiguousarray(band).reshape(-1, band.shape[2]), out.reshape(-1, 3))
+    if list(channels) == [2, 1, 0] and band.shape[2] == 3:  # Plan 9's order, in which green can stay where it is
+        out = band.copy()
+        out[:, :, 0], out[:, :, 2] = band[:, :, 2], band[:, :, 0]
         return out
     return interleave([band[:, :, channel] for channel in channels])
 
