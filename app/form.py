@@ -9,6 +9,8 @@ from paleopix.codecs.model import readable
 from paleopix.codecs.source import Source
 from paleopix.codecs.spool import Spool
 
+from .body_buffer import Loan
+
 FILE_PART = b"file"
 NAME_ESCAPES = {'"': "%22", "\r": "%0D", "\n": "%0A"}  # as browsers and curl write them
 
@@ -23,7 +25,7 @@ def file_name(disposition: dict[bytes, bytes]) -> str:
 
 
 class Form:
-    def __init__(self, boundary: bytes, spool: Spool, limits: Limits) -> None:
+    def __init__(self, boundary: bytes, spool: Spool | Loan, limits: Limits) -> None:
         self._spool, self._limits = spool, limits
         self._files: list[tuple[str, int]] = []  # each name, and where its bytes start
         self._fields: list[tuple[str, bytearray]] = []

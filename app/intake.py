@@ -71,7 +71,8 @@ async def take_input(request: Request, check_options: OptionChecker) -> list[Sou
     if not boundary and 0 < stated <= IN_MEMORY_BYTES and BODY_HAS_ARRIVED in request.scope.get("state", ()):
         return [Source.of(_body_of(await request.receive()), name)]
 
-    spool = job.spool(lambda _: None)
+    loan = exchange.service.body_buffer.borrow(stated) if stated > IN_MEMORY_BYTES else None
+    spool = job.closing(loan) if loan else job.spool(lambda _: None)
     form = Form(boundary, spool, job.limits) if boundary else None
     await _read_body(request, stated, (form or spool).write, exchange)
     if not form:

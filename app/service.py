@@ -8,6 +8,7 @@ from starlette.requests import Request
 from paleopix.codecs.job import Job
 from paleopix.codecs.limits import MIB
 
+from .body_buffer import BodyBuffer
 from .budgets import Budget, Claim, free_spool_space, usable_memory
 from .run_dir import DRAINING_FILE
 from .settings import Settings
@@ -23,6 +24,7 @@ class Service:
         self.store = Store(settings.data_dir, settings.upload_ttl_seconds, settings.max_store_bytes)
         memory = Budget(run_dir / "memory", settings.memory_budget_bytes or usable_memory() // 2, small=16 * MIB)
         self.workers = Workers(settings, memory)
+        self.body_buffer = BodyBuffer()
         self.spool_budget = Budget(run_dir / "spool", settings.spool_budget_bytes or free_spool_space() // 2, 8 * MIB)
 
     @property

@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from io import RawIOBase
 from typing import IO, Self, TypeVar
 
 from .errors import Damaged, LimitExceeded, Lossy, TimedOut
@@ -16,7 +17,7 @@ from .spool import Spool
 HELD_BYTES_A_PIXEL = 16
 MOST_DETAILS_A_WARNING = 8
 
-F = TypeVar("F", bound=IO[bytes] | Spool)
+F = TypeVar("F", bound=IO[bytes] | RawIOBase)
 
 
 @dataclass(slots=True)
@@ -41,7 +42,7 @@ class Job:
     warnings: dict[Notice, list[str]] = field(default_factory=dict)
     stem: str = "picture"  # for the names of files within the output
     _metadata_bytes: int = 0
-    _files: list[IO[bytes] | Spool] = field(default_factory=list)
+    _files: list[IO[bytes] | RawIOBase] = field(default_factory=list)
 
     def __enter__(self) -> Self:
         return self

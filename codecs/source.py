@@ -4,6 +4,7 @@ import io
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from mmap import mmap
 from typing import IO, Any
 
 CHUNK_BYTES = 1 << 20
@@ -13,7 +14,7 @@ CHUNK_BYTES = 1 << 20
 class Source:
     """A stretch of bytes or of an open file. It has no position, so threads may share it."""
 
-    store: bytes | IO[bytes]
+    store: bytes | mmap | IO[bytes]
     size: int
     name: str = ""
     start: int = 0
@@ -28,7 +29,7 @@ class Source:
         if count <= 0:
             return b""
         offset += self.start
-        if isinstance(self.store, bytes):
+        if isinstance(self.store, (bytes, mmap)):
             return self.store[offset : offset + count]
         return os.pread(self.store.fileno(), count, offset)
 
