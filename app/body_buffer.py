@@ -37,4 +37,4 @@ class Loan(io.RawIOBase):
         return count
 
     def source(self, name: str = "") -> Source:
-        return Source(self._memory, self.size, name)
+        return Source(memoryview(self._memory)[: self.size], self.size, name)

@@ -4,7 +4,6 @@ import io
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from mmap import mmap
 from typing import IO, Any
 
 CHUNK_BYTES = 1 << 20
@@ -14,7 +13,7 @@ CHUNK_BYTES = 1 << 20
 class Source:
     """A stretch of bytes or of an open file. It has no position, so threads may share it."""
 
-    store: bytes | mmap | IO[bytes]
+    store: bytes | memoryview | IO[bytes]
     size: int
     name: str = ""
     start: int = 0
@@ -29,8 +28,8 @@ class Source:
         if count <= 0:
             return b""
         offset += self.start
-        if isinstance(self.store, (bytes, mmap)):
-            return self.store[offset : offset + count]
+        if isinstance(self.store, (bytes, memoryview)):
+            return bytes(self.store[offset : offset + count])
         return os.pread(self.store.fileno(), count, offset)
 
     def chunks(self, offset: int = 0) -> Iterator[bytes]:

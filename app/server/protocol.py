@@ -5,6 +5,7 @@ from functools import cache
 from http import HTTPStatus
 from typing import cast
 
+from uvicorn.protocols.http.flow_control import HIGH_WATER_LIMIT
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
 from .. import problems
@@ -50,6 +51,12 @@ class Protocol(HttpToolsProtocol):
             self._header_timer.cancel()
         self._header_timer = self._header_bytes = None
         super().on_headers_complete()
+
+    def on_body(self, body: bytes) -> None:
+        # uvicorn gathers pieces in a bytearray, copying each twice. Only a chunked body has several at once.
+        if len(body) > HIGH_WATER_LIMIT and not self.cycle.body and b"transfer-encoding" not in dict(self.headers):
+            self.cycle.body = b""  # type: ignore[assignment]
+        super().on_body(body)
 
     def on_message_complete(self) -> None:
         self._header_bytes = 0

@@ -139,3 +139,13 @@ def test_the_log_is_json_with_the_reply_s_id(server):
         line for line in map(json.loads, server.log.read_text().splitlines()) if line.get("request_id") == "mine-1"
     ]
     assert (line["route"], line["status"], line["code"]) == ("/convert", 400, "bad-request")
+
+
+def test_large_bodies_at_once_or_in_turn_never_mix(server):
+    files = [saved(noise(500 + 50 * seed, 600, seed=seed), "picfile", type="dump") for seed in range(4)]
+    held = server.begin_post("/convert", len(files[3]), files[3][:-1])
+    assert server.post("/convert", files[2]).body == converted(files[2])[0]
+    held.sendall(files[3][-1:])
+    assert finish(held).body == converted(files[3])[0]
+    assert server.post("/convert", **form({"a": files[1]})).body == converted(files[1])[0]
+    problem(server.post("/convert", files[0][:-9]), 422, "damaged")
