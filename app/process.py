@@ -20,3 +20,9 @@ def prepare_process() -> None:
         mallopt(_MMAP_THRESHOLD, 4 * MIB)
         mallopt(_TRIM_THRESHOLD, 16 * MIB)
         mallopt(_ARENA_MAX, 1)
+
+
+def return_free_memory() -> None:
+    """glibc otherwise keeps the holes in its heap, and resident memory stays at its highest tide."""
+    with suppress(AttributeError):
+        ctypes.CDLL(None).malloc_trim(0)

@@ -18,6 +18,7 @@ from paleopix.codecs.job import Allowance, Job
 from . import metrics
 from .budgets import Budget, Claim
 from .problems import Problem
+from .process import return_free_memory
 from .settings import PREFIX, Settings
 
 T = TypeVar("T")
@@ -28,6 +29,7 @@ POLL_SECONDS = 0.05
 
 _TINY = 1 << 14  # bytes or pixels
 _TINY_SECONDS = 0.01
+_IDLE_SECONDS = 0.5
 
 
 class Workers:
@@ -35,6 +37,7 @@ class Workers:
         self._settings, self._memory = settings, memory
         self._pool = ThreadPoolExecutor(SLOTS, "paleopix-job")
         self._admitted = 0  # running or waiting
+        self._tidying: asyncio.TimerHandle | None = None
         limits = settings.limits()
         names = ("max_pixels", "max_unpacked_bytes", "max_metadata_bytes")
         self._tiny_limits: Limits = replace(limits, **{name: min(_TINY, getattr(limits, name)) for name in names})
@@ -86,6 +89,10 @@ class Workers:
         self._admitted += change
         metrics.RUNNING.set(min(self._admitted, SLOTS))
         metrics.QUEUED.set(max(0, self._admitted - SLOTS))
+        if self._tidying:
+            self._tidying.cancel()
+        if not self._admitted:
+            self._tidying = asyncio.get_running_loop().call_later(_IDLE_SECONDS, return_free_memory)
 
     def _in_thread(self, work: Callable[[Job], T], job: Job, timeout: str) -> T:
         seconds, allowance, claim = getattr(self._settings, timeout), job.allowance, Claim(self._memory)
