@@ -41,9 +41,8 @@ def serve(settings: Settings, host: str, port: int, workers: int) -> bool:
     with new_run_dir() as run_dir:
         os.environ[RUN_DIR_VARIABLE] = str(run_dir)
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or numpy would start idle threads in each worker
-        os.environ.setdefault(
-            "MALLOC_ARENA_MAX", "1"
-        )  # uvicorn starts a thread before a worker can ask for this itself
+        # uvicorn starts a thread before a worker can ask for one heap itself.
+        os.environ.setdefault("MALLOC_ARENA_MAX", "1")
         supervisor = _Supervisor(config, [config.bind_socket()], run_dir / DRAINING_FILE)
         supervisor.run()
         return supervisor.told_to_stop

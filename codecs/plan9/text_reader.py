@@ -100,7 +100,8 @@ def _declarations(typed: TypedText, job: Job) -> Iterator[_Words]:
             words.most_digits, fewest_digits = max(words.most_digits, len(digits)), min(fewest_digits, len(digits))
             words.end = token.end("word")
         elif kind in ("word", "other"):
-            found = quoted(typed.as_bytes(re.split(r"(?<=.)[ \t\r\n,]", text[token.start() :][:12])[0]))
+            stray = re.split(r"(?<=.)[ \t\r\n,]", text[token.start() : token.start() + 12])[0]
+            found = quoted(typed.as_bytes(stray))
             words.fault = f"{found} is not a hex byte, short or long", token.start()
             break
         elif kind == "line" and words.lines[-1]:
