@@ -5,6 +5,7 @@ the bytes are the same however many threads there are.
 """
 
 import os
+import zlib
 from collections import deque
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -21,7 +22,8 @@ from .layout import packed_rows
 
 _ZLIB_HEADER, _EMPTY_LAST_BLOCK = b"\x78\x01", b"\x03\x00"
 _ADLER_BASE = 65521
-_ISAL_LEVEL = 2
+_BAND_LEVEL, _TRIAL_LEVEL = 2, 1
+_LEAD_BYTES = 8
 # Each filter's weight in a trial. Unfiltered rows gain the most from repeats that a sample is too short to show.
 _FILTERS = {Filter.NONE: 0.9, Filter.UP: 1.0, Filter.SUB: 1.0}
 _SAMPLED_BYTES = 1 << 14
@@ -45,7 +47,7 @@ def pixel_chunks(picture: Picture, job: Job) -> Iterator[bytes]:
     header, channels = picture.header, picture.layout.channels
     if header.width * header.height * channels <= _SMALL_BYTES:
         data = [filtered(_best_filter(*band, channels), *band, channels).data for band in packed_rows(picture)]
-        yield chunk(b"IDAT", isal_zlib.compress(b"".join(data), _ISAL_LEVEL))
+        yield chunk(b"IDAT", zlib.compress(b"".join(data), zlib.Z_BEST_SPEED))
         return
     adler = 1
     yield chunk(b"IDAT", _ZLIB_HEADER)
@@ -73,9 +75,19 @@ def _deflated_bands(picture: Picture, job: Job) -> Iterator[_Deflated]:
 
 def _deflate(rows: Array, above: Array, channels: int) -> _Deflated:
     data = filtered(_best_filter(rows, above, channels), rows, above, channels)
-    packer = isal_zlib.compressobj(_ISAL_LEVEL, wbits=-15)
-    packed = packer.compress(data), packer.flush(isal_zlib.Z_SYNC_FLUSH)
-    return _Deflated(chunk(b"IDAT", *packed), isal_zlib.adler32(data), data.size)
+    return _Deflated(chunk(b"IDAT", *_blocks(data, _BAND_LEVEL)), isal_zlib.adler32(data), data.size)
+
+
+def _blocks(data: Array, level: int) -> Iterator[bytes]:
+    """Deflate so that the same data always gives the same bytes.
+
+    When ISA-L's main loop starts a stream, it hashes the stream's own address, and now and then that changes a match.
+    A lead that is too short for the loop starts the stream without it.
+    """
+    packer, flat = isal_zlib.compressobj(level, wbits=-15), data.ravel()
+    for part in flat[:_LEAD_BYTES], flat[_LEAD_BYTES:]:
+        yield packer.compress(part)
+        yield packer.flush(isal_zlib.Z_SYNC_FLUSH)
 
 
 def _best_filter(rows: Array, above: Array, channels: int) -> Filter:
@@ -85,8 +97,11 @@ def _best_filter(rows: Array, above: Array, channels: int) -> Filter:
     count = max(2, _SAMPLED_BYTES // rows.shape[1])
     top = max(0, (len(rows) - count) // 2)
     sample, above = rows[top : top + count, :_SAMPLED_BYTES], (rows[top - 1] if top else above)[:_SAMPLED_BYTES]
-    sizes = {filter: len(isal_zlib.compress(filtered(filter, sample, above, channels), 1)) for filter in _FILTERS}
-    return min(_FILTERS, key=lambda filter: sizes[filter] * _FILTERS[filter])
+
+    def weighted_size(filter: Filter) -> float:
+        return sum(map(len, _blocks(filtered(filter, sample, above, channels), _TRIAL_LEVEL))) * _FILTERS[filter]
+
+    return min(_FILTERS, key=weighted_size)
 
 
 def _joined_adler(first: int, second: int, second_size: int) -> int:

@@ -1,7 +1,9 @@
 import io
 import json
 import struct
+import threading
 import zlib
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
@@ -47,6 +49,18 @@ def test_many_bands_make_one_valid_stream_whatever_the_threads():
     (png,) = results
     assert len(zlib.decompress(b"".join(data for kind, data in b.png_chunks(png) if kind == b"IDAT"))) == 1400 * 2701
     assert np.array_equal(shown(png), pixels)
+
+
+def test_an_icon_has_the_same_bytes_wherever_in_memory_it_is_deflated():
+    icons = [saved(blocks(8, 8, 1, seed, levels=4), "pnm") for seed in range(8)]
+    each_on_its_own_stack = threading.Barrier(200)
+
+    def convert(_):
+        each_on_its_own_stack.wait(60)
+        return tuple(converted(icon)[0] for icon in icons)
+
+    with ThreadPoolExecutor(200) as threads:
+        assert len(set(threads.map(convert, range(200)))) == 1
 
 
 @pytest.mark.parametrize(
