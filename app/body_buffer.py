@@ -4,8 +4,8 @@ import io
 import mmap
 from typing import Any
 
-from paleopix.codecs.limits import MIB
-from paleopix.codecs.source import Source
+from paleopix.codecs.core.limits import MIB
+from paleopix.codecs.core.source import Source
 
 BUFFER_BYTES = 16 * MIB
 

@@ -4,10 +4,10 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
 from paleopix.codecs import BadOption, Limits
-from paleopix.codecs.errors import quoted
-from paleopix.codecs.model import readable
-from paleopix.codecs.source import Source
-from paleopix.codecs.spool import Spool
+from paleopix.codecs.core.errors import quoted
+from paleopix.codecs.core.model import readable
+from paleopix.codecs.core.source import Source
+from paleopix.codecs.core.spool import Spool
 
 from .body_buffer import Loan
 

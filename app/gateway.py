@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from paleopix.codecs import PaleopixError
-from paleopix.codecs.job import Job
+from paleopix.codecs.core.job import Job
 
 from . import metrics, problems
 from .budgets import Claim

@@ -11,10 +11,10 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.types import Message
 
 from paleopix.codecs import BadOption, LimitExceeded
-from paleopix.codecs.errors import quoted
-from paleopix.codecs.options import Options
-from paleopix.codecs.source import Source
-from paleopix.codecs.spool import IN_MEMORY_BYTES
+from paleopix.codecs.core.errors import quoted
+from paleopix.codecs.core.options import Options
+from paleopix.codecs.core.source import Source
+from paleopix.codecs.core.spool import IN_MEMORY_BYTES
 
 from .budgets import free_spool_space
 from .form import Form, file_name

@@ -5,9 +5,9 @@ from typing import Any
 
 from fastapi import Response
 
-from paleopix.codecs.notices import Notice
-from paleopix.codecs.options import Option
-from paleopix.codecs.registry import FORMATS
+from paleopix.codecs.core.notices import Notice
+from paleopix.codecs.core.options import Option
+from paleopix.codecs.pipeline.registry import FORMATS
 
 from .problems import MEDIA_TYPE, STATUS
 from .replies import WARNINGS_HEADER

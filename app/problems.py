@@ -4,7 +4,7 @@ import json
 from http import HTTPStatus
 
 from paleopix.codecs import PaleopixError
-from paleopix.codecs.errors import is_disk_full
+from paleopix.codecs.core.errors import is_disk_full
 
 MEDIA_TYPE = "application/problem+json"
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from PIL import Image
 
-from paleopix.codecs.limits import MIB
+from paleopix.codecs.core.limits import MIB
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # glibc's numbers for mallopt
 

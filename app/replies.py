@@ -8,8 +8,8 @@ from urllib.parse import quote
 from starlette.responses import Response
 from starlette.types import Receive, Scope, Send
 
-from paleopix.codecs.job import Job
-from paleopix.codecs.source import Source
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.core.source import Source
 
 WARNINGS_HEADER = "Paleopix-Warnings"
 FAILED_HEADER = "Paleopix-Failed"

@@ -5,8 +5,8 @@ from pathlib import Path
 
 from starlette.requests import Request
 
-from paleopix.codecs.job import Job
-from paleopix.codecs.limits import MIB
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.core.limits import MIB
 
 from .body_buffer import BodyBuffer
 from .budgets import Budget, Claim, free_spool_space, usable_memory

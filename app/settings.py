@@ -11,7 +11,7 @@ from pydantic import BeforeValidator, ByteSize, Field, SecretStr, ValidationErro
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from paleopix.codecs import Limits
-from paleopix.codecs.limits import GIB
+from paleopix.codecs.core.limits import GIB
 
 PREFIX = "PALEOPIX_"
 

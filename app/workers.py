@@ -12,8 +12,8 @@ from starlette.requests import ClientDisconnect
 from starlette.types import Receive
 
 from paleopix.codecs import LimitExceeded, Limits, TimedOut
-from paleopix.codecs.cpus import usable_cpus
-from paleopix.codecs.job import Allowance, Job
+from paleopix.codecs.core.cpus import usable_cpus
+from paleopix.codecs.core.job import Allowance, Job
 
 from . import metrics
 from .budgets import Budget, Claim

@@ -12,7 +12,7 @@ import numpy as np
 from PIL import Image
 
 import paleopix.codecs
-from paleopix.codecs.limits import MIB
+from paleopix.codecs.core.limits import MIB
 from paleopix.codecs.utah.raw import Run, Scanline, UtahDetails, UtahHeader, write_raw
 from tests.support.server import Server
 

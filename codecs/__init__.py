@@ -1,11 +1,11 @@
 """Read, write and convert Plan 9, picfile, Utah RLE and Img pictures. No web framework is imported."""
 
-from .api import Frame, PictureFile, convert, open, save
-from .errors import BadOption, Damaged, LimitExceeded, Lossy, PaleopixError, TimedOut, UnknownFormat, Unsupported
-from .limits import Limits
-from .model import Header, Layout
-from .pillow_plugin import LossWarning, register_pillow
-from .row_writer import RowWriter
+from .core.errors import BadOption, Damaged, LimitExceeded, Lossy, PaleopixError, TimedOut, UnknownFormat, Unsupported
+from .core.limits import Limits
+from .core.model import Header, Layout
+from .library.api import Frame, PictureFile, convert, open, save
+from .library.pillow_plugin import LossWarning, register_pillow
+from .library.row_writer import RowWriter
 
 __all__ = [
     "BadOption",

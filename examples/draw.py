@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from paleopix.codecs import conversion
-from paleopix.codecs.api import deliver, output_job
+from paleopix.codecs.core.model import Header
 from paleopix.codecs.img.header import ImgDetails
-from paleopix.codecs.model import Header
+from paleopix.codecs.library.api import deliver, output_job
+from paleopix.codecs.pipeline import conversion
 from paleopix.codecs.pixels.whole import LAYOUT_OF_CHANNELS, from_array
 from paleopix.codecs.plan9.header import GLYPH, Plan9Details, Subfont
 

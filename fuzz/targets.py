@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from paleopix.app.batch import batch_options, expand, zip_of_results
 from paleopix.codecs import PaleopixError
 from paleopix.codecs.containers.archives import Member
-from paleopix.codecs.job import Job
-from paleopix.codecs.source import Source
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.core.source import Source
 from tests.support import building as b
 from tests.support.damage import OLD_FORMATS, SMALL, exercise
 from tests.support.pictures import converted

@@ -6,7 +6,7 @@ import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
-from paleopix.codecs.limits import GIB, MIB
+from paleopix.codecs.core.limits import GIB, MIB
 from tests.support import building as b
 from tests.support.corpus import CASES
 from tests.support.damage import OLD_FORMATS, mutated

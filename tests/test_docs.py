@@ -12,9 +12,9 @@ import yaml
 
 from paleopix.app.problems import STATUS
 from paleopix.app.settings import Settings
-from paleopix.codecs.conversion import ANY_OPTION
-from paleopix.codecs.notices import Notice
-from paleopix.codecs.registry import FORMATS
+from paleopix.codecs.core.notices import Notice
+from paleopix.codecs.pipeline.conversion import ANY_OPTION
+from paleopix.codecs.pipeline.registry import FORMATS
 from tests.support.building import unzipped
 
 CHECKOUT = Path(__file__).parents[1]

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from paleopix.codecs.containers.archives import Member
 from paleopix.codecs.containers.zip_writer import ZipWriter
-from paleopix.codecs.job import Job
-from paleopix.codecs.notices import Notice
-from paleopix.codecs.source import Source
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.core.notices import Notice
+from paleopix.codecs.core.source import Source
 
 from ..problems import Problem
 from .gallery import gallery

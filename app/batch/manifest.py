@@ -4,8 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from paleopix.codecs.conversion import target_of
-from paleopix.codecs.job import Job
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.pipeline.conversion import target_of
 
 from .run import Outcome
 

@@ -10,12 +10,12 @@ from itertools import count
 from paleopix.codecs.containers.archives import Member, archive_kind, members
 from paleopix.codecs.containers.wrappers import unwrap
 from paleopix.codecs.containers.zip_writer import safe_path
-from paleopix.codecs.conversion import output_suffix
-from paleopix.codecs.format import HEAD_BYTES
+from paleopix.codecs.core.format import HEAD_BYTES
+from paleopix.codecs.core.job import Job
 from paleopix.codecs.img.rgb_reader import is_picture
 from paleopix.codecs.img.sets import ImgSet, group
-from paleopix.codecs.job import Job
-from paleopix.codecs.opening import stem_of
+from paleopix.codecs.pipeline.conversion import output_suffix
+from paleopix.codecs.pipeline.opening import stem_of
 
 MANIFEST, GALLERY_PAGE = "manifest.json", "index.html"
 

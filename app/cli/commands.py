@@ -6,11 +6,11 @@ from typing import Annotated
 
 import typer
 
-from paleopix.codecs.api import as_text
-from paleopix.codecs.conversion import ANY_OPTION, READING_OPTIONS
-from paleopix.codecs.cpus import usable_cpus
-from paleopix.codecs.describing import describe_abilities
-from paleopix.codecs.options import Options
+from paleopix.codecs.core.cpus import usable_cpus
+from paleopix.codecs.core.options import Options
+from paleopix.codecs.library.api import as_text
+from paleopix.codecs.pipeline.conversion import ANY_OPTION, READING_OPTIONS
+from paleopix.codecs.pipeline.describing import describe_abilities
 
 from ..batch import BATCH_OPTIONS
 from ..process import prepare_process

@@ -13,13 +13,14 @@ from pathlib import Path
 from rich.console import Console
 from rich.progress import track
 
-from paleopix.codecs import BadOption, Limits, conversion
-from paleopix.codecs.cpus import usable_cpus
-from paleopix.codecs.files import write_atomically
-from paleopix.codecs.job import Allowance, Job
-from paleopix.codecs.opening import open_files
-from paleopix.codecs.registry import TO, options_for_name
-from paleopix.codecs.source import Source
+from paleopix.codecs import BadOption, Limits
+from paleopix.codecs.core.cpus import usable_cpus
+from paleopix.codecs.core.files import write_atomically
+from paleopix.codecs.core.job import Allowance, Job
+from paleopix.codecs.core.source import Source
+from paleopix.codecs.pipeline import conversion
+from paleopix.codecs.pipeline.opening import open_files
+from paleopix.codecs.pipeline.registry import TO, options_for_name
 
 from ..batch import batch_options
 from ..batch.archive import reports

@@ -10,12 +10,12 @@ from rich.table import Table
 
 from paleopix.codecs import Limits, PaleopixError
 from paleopix.codecs.containers.archives import Member
-from paleopix.codecs.describing import describe_file
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.core.options import Options
 from paleopix.codecs.img.sets import group
-from paleopix.codecs.job import Job
-from paleopix.codecs.opening import open_files
-from paleopix.codecs.options import Options
-from paleopix.codecs.registry import FORMATS
+from paleopix.codecs.pipeline.describing import describe_file
+from paleopix.codecs.pipeline.opening import open_files
+from paleopix.codecs.pipeline.registry import FORMATS
 
 from .exits import Exit, printable, report
 from .inputs import source_of

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 
 import typer
 
-from paleopix.codecs.options import Option
-from paleopix.codecs.registry import FORMATS
+from paleopix.codecs.core.options import Option
+from paleopix.codecs.pipeline.registry import FORMATS
 
 Command = Callable[..., None]
 

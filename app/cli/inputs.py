@@ -8,10 +8,10 @@ from pathlib import Path
 
 from paleopix.codecs import PaleopixError
 from paleopix.codecs.containers.archives import Member
-from paleopix.codecs.files import read_path, read_stream
-from paleopix.codecs.job import Job
-from paleopix.codecs.model import readable
-from paleopix.codecs.source import Source
+from paleopix.codecs.core.files import read_path, read_stream
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.core.model import readable
+from paleopix.codecs.core.source import Source
 
 from ..batch import expand
 from ..problems import Problem

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 
-from paleopix.codecs.describing import describe_abilities
+from paleopix.codecs.pipeline.describing import describe_abilities
 
 from .. import metrics
 from ..batch import BATCH_OPTIONS

@@ -8,13 +8,13 @@ from pydantic_core import to_json
 from starlette.requests import Request
 from starlette.responses import Response
 
-from paleopix.codecs import conversion
-from paleopix.codecs.describing import describe_file
-from paleopix.codecs.job import Job
-from paleopix.codecs.opening import Opened, open_files
-from paleopix.codecs.options import Option, Options
-from paleopix.codecs.registry import TO
-from paleopix.codecs.source import Source
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.core.options import Option, Options
+from paleopix.codecs.core.source import Source
+from paleopix.codecs.pipeline import conversion
+from paleopix.codecs.pipeline.describing import describe_file
+from paleopix.codecs.pipeline.opening import Opened, open_files
+from paleopix.codecs.pipeline.registry import TO
 
 from ..intake import OptionChecker
 from ..replies import FileReply, disposition, warnings_of

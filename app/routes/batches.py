@@ -7,10 +7,10 @@ from fastapi import APIRouter, Request, Response
 
 from paleopix.codecs import BadOption
 from paleopix.codecs.containers.archives import Member
-from paleopix.codecs.conversion import ANY_OPTION, target_of
-from paleopix.codecs.job import Job
-from paleopix.codecs.options import SALVAGE, Options
-from paleopix.codecs.source import Source
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.core.options import SALVAGE, Options
+from paleopix.codecs.core.source import Source
+from paleopix.codecs.pipeline.conversion import ANY_OPTION, target_of
 
 from ..batch import BATCH_OPTIONS, batch_options, expand, zip_of_results
 from ..form import NAME_ESCAPES

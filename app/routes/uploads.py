@@ -8,12 +8,12 @@ from importlib.metadata import version
 from fastapi import APIRouter, Request, Response
 
 from paleopix.codecs.containers.zip_writer import ZipWriter, safe_path
-from paleopix.codecs.conversion import READING_OPTIONS
-from paleopix.codecs.describing import describe_file
-from paleopix.codecs.job import Job
-from paleopix.codecs.opening import open_files
-from paleopix.codecs.options import FRAME
-from paleopix.codecs.source import Source
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.core.options import FRAME
+from paleopix.codecs.core.source import Source
+from paleopix.codecs.pipeline.conversion import READING_OPTIONS
+from paleopix.codecs.pipeline.describing import describe_file
+from paleopix.codecs.pipeline.opening import open_files
 
 from ..intake import query_of, take_input
 from ..openapi import ANY_FILE, INFO_JSON, PNG_FILE, UPLOAD_JSON, operation

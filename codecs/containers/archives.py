@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
-from ..errors import Damaged, LimitExceeded, Unsupported, quoted
-from ..job import Job
-from ..model import readable
-from ..source import CHUNK_BYTES, Source, SourceFile
+from ..core.errors import Damaged, LimitExceeded, Unsupported, quoted
+from ..core.job import Job
+from ..core.model import readable
+from ..core.source import CHUNK_BYTES, Source, SourceFile
 
 _TAR_BLOCK = 512
 _DIRECTORY_BYTES_A_FILE = 512

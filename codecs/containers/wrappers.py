@@ -8,12 +8,12 @@ from typing import cast
 import ncompress
 from isal import isal_zlib
 
-from ..errors import Damaged, Unsupported
-from ..job import Job
-from ..limits import MIB
-from ..notices import Notice
-from ..source import CHUNK_BYTES, Source, SourceFile
-from ..spool import Spool
+from ..core.errors import Damaged, Unsupported
+from ..core.job import Job
+from ..core.limits import MIB
+from ..core.notices import Notice
+from ..core.source import CHUNK_BYTES, Source, SourceFile
+from ..core.spool import Spool
 from ._lzw import Measurer
 
 COMPRESS_MAGIC = b"\x1f\x9d"

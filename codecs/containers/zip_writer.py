@@ -5,8 +5,8 @@ import stat
 import zipfile
 from typing import Self
 
-from ..source import Source
-from ..spool import Spool
+from ..core.source import Source
+from ..core.spool import Spool
 
 _UNIX = 3
 _UNSAFE = re.compile(r"[\x00-\x1f\x7f:\ud800-\udfff]")

@@ -1,7 +1,7 @@
 """Img: color-mapped pictures in one file, and 24-bit ones in four."""
 
-from ..format import Format
-from ..options import BACKGROUND, DITHER
+from ..core.format import Format
+from ..core.options import BACKGROUND, DITHER
 from . import reader, rgb_reader, writer
 from .header import LARGEST_SIDE, NAME, RGB_NAME, ImgDetails
 

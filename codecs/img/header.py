@@ -4,8 +4,8 @@ import base64
 import re
 from dataclasses import dataclass
 
-from ..errors import Damaged, quoted
-from ..model import Details, Header, readable
+from ..core.errors import Damaged, quoted
+from ..core.model import Details, Header, readable
 
 NAME = "img"
 RGB_NAME = "img-rgb"

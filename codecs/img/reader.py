@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from ..errors import Damaged, quoted
-from ..job import Job
-from ..model import Bands, Header, Layout, Picture, band_rows
-from ..notices import Notice
-from ..rows import plain_rows
-from ..source import Source
+from ..core.errors import Damaged, quoted
+from ..core.job import Job
+from ..core.model import Bands, Header, Layout, Picture, band_rows
+from ..core.notices import Notice
+from ..core.rows import plain_rows
+from ..core.source import Source
 from .header import ATTRIBUTE_BYTES, MAGIC, NAME, ImgDetails, number, read_size
 
 _SIGNATURE_BYTES, _PREFIX_BYTES = 8, 10

@@ -5,15 +5,15 @@ from contextlib import suppress
 
 from ..containers.archives import archive_kind, members
 from ..containers.wrappers import COMPRESS_MAGIC, GZIP_MAGIC, unwrap, unwrap_once, without_wrapper_suffix
-from ..errors import Damaged, UnknownFormat, quoted
-from ..format import HEAD_BYTES
-from ..job import Job
-from ..model import RGB, Bands, Header, Picture, band_rows
-from ..notices import Notice
+from ..core.errors import Damaged, UnknownFormat, quoted
+from ..core.format import HEAD_BYTES
+from ..core.job import Job
+from ..core.model import RGB, Bands, Header, Picture, band_rows
+from ..core.notices import Notice
+from ..core.rows import plain_rows
+from ..core.source import Source
+from ..core.text import TypedText
 from ..pixels.samples import interleave
-from ..rows import plain_rows
-from ..source import Source
-from ..text import TypedText
 from .header import ATTRIBUTE_BYTES, RGB_NAME, ImgDetails, read_size
 from .sets import ImgSet, group, is_system_litter
 

@@ -2,15 +2,15 @@
 
 from ..containers.wrappers import compress
 from ..containers.zip_writer import ZipWriter
-from ..job import Job
-from ..model import Picture
-from ..options import flag
+from ..core.job import Job
+from ..core.model import Picture
+from ..core.options import flag
+from ..core.source import Source
+from ..core.spool import Spool
 from ..pixels.alpha import flattened
 from ..pixels.color import as_rgb
 from ..pixels.palette import indexed
 from ..pixels.samples import select
-from ..source import Source
-from ..spool import Spool
 from .header import MAGIC, attribute_bytes
 
 COMPRESS = flag("compress", "Wrap the pixels in Unix compress (.Z).")

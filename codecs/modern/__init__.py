@@ -1,7 +1,7 @@
 """The bridge to Pillow. Each format names its one plugin, so no other ever sees a stranger's bytes."""
 
-from ..format import Format
-from ..options import BACKGROUND, DITHER
+from ..core.format import Format
+from ..core.options import BACKGROUND, DITHER
 from . import pnm, readers, writers
 
 JPEG = Format(

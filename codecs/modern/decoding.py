@@ -12,12 +12,12 @@ from itertools import count
 import numpy as np
 from PIL import ExifTags, Image, ImageFile
 
-from ..errors import Damaged, Unsupported, is_disk_full
-from ..job import Job
-from ..model import Array, Bands, Header, Picture, cut_into_bands
-from ..notices import Notice
+from ..core.errors import Damaged, Unsupported, is_disk_full
+from ..core.job import Job
+from ..core.model import Array, Bands, Header, Picture, cut_into_bands
+from ..core.notices import Notice
+from ..core.source import Source, SourceFile
 from ..pixels.whole import from_array
-from ..source import Source, SourceFile
 from .libtiff import decoding_errors
 from .modes import Samples, plan
 from .tags import describe, read_exif

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image, ImageCms, TiffImagePlugin
 
-from ..errors import Unsupported
-from ..job import Job
-from ..model import Array, Layout
-from ..notices import Notice
+from ..core.errors import Unsupported
+from ..core.job import Job
+from ..core.model import Array, Layout
+from ..core.notices import Notice
 from ..pixels.samples import interleave, planes_of, scaled_to_8_bits
 
 _GREY_MODES = ("1", "L", "LA", "La", "I", "I;16", "I;16B", "I;16L")

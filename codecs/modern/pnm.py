@@ -7,17 +7,17 @@ from dataclasses import replace
 import numpy as np
 from PIL import PpmImagePlugin
 
-from ..errors import Damaged, Unsupported, quoted
-from ..job import Job
-from ..model import BILEVEL, GREY, RGB, Bands, Header, Picture, band_rows
-from ..notices import Notice
+from ..core.errors import Damaged, Unsupported, quoted
+from ..core.job import Job
+from ..core.model import BILEVEL, GREY, RGB, Bands, Header, Picture, band_rows
+from ..core.notices import Notice
+from ..core.rows import cut_short, plain_rows
+from ..core.source import Source
+from ..core.spool import Spool
 from ..pixels.alpha import flattened
 from ..pixels.color import without_palette
 from ..pixels.samples import scaled_to_8_bits, unpack_grey
 from ..pixels.whole import LAYOUT_OF_CHANNELS
-from ..rows import cut_short, plain_rows
-from ..source import Source
-from ..spool import Spool
 from . import decoding
 
 NAME = "pnm"

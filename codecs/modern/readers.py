@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator
 
 from PIL import GifImagePlugin, JpegImagePlugin, WebPImagePlugin
 
-from ..errors import Damaged, LimitExceeded
-from ..job import Job
-from ..model import Picture
-from ..notices import Notice
-from ..source import Source
+from ..core.errors import Damaged, LimitExceeded
+from ..core.job import Job
+from ..core.model import Picture
+from ..core.notices import Notice
+from ..core.source import Source
 from .decoding import Traits, read
 from .plugins import Bmp, Tiff
 

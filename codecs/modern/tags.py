@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from PIL import ExifTags, Image, TiffImagePlugin
 
-from ..job import Job
-from ..model import Header, positive_number
-from ..notices import Notice
+from ..core.job import Job
+from ..core.model import Header, positive_number
+from ..core.notices import Notice
 
 _Tag = ExifTags.Base
 _USED = {_Tag.Orientation, _Tag.XResolution, _Tag.YResolution, _Tag.ResolutionUnit}

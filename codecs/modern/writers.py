@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 from PIL import TiffImagePlugin
 
-from ..errors import Unsupported
-from ..job import Job
-from ..model import Array, Bands, Header, Layout, Picture
-from ..notices import Notice
-from ..options import number
+from ..core.errors import Unsupported
+from ..core.job import Job
+from ..core.model import Array, Bands, Header, Layout, Picture
+from ..core.notices import Notice
+from ..core.options import number
+from ..core.spool import Spool
 from ..pixels.alpha import flattened, with_straight_alpha
 from ..pixels.color import as_rgb, without_palette
 from ..pixels.palette import MOST_ENTRIES, exactly_indexed, good_palette, indexed, onto_palette
 from ..pixels.whole import to_pillow
-from ..spool import Spool
 
 JPEG_QUALITY = number("quality", "Higher is larger, and nearer the original.", 1, 100, 90)
 WEBP_QUALITY = number("quality", "Higher is larger, and nearer the original. Without it, WebP is lossless.", 1, 100)

@@ -1,7 +1,7 @@
 """Research Unix and early Plan 9 picfiles."""
 
-from ..format import Format
-from ..options import ALPHA, BACKGROUND, DITHER, YUV_ORDER
+from ..core.format import Format
+from ..core.options import ALPHA, BACKGROUND, DITHER, YUV_ORDER
 from . import reader, writer
 from .header import NAME, PicfileDetails
 

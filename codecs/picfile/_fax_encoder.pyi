@@ -1,4 +1,4 @@
-from ..model import Array
+from ..core.model import Array
 
 class Encoder:
     def __init__(self, width: int, group: int) -> None: ...

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from ..job import Job
-from ..model import Header
-from ..notices import Notice
+from ..core.job import Job
+from ..core.model import Header
+from ..core.notices import Notice
 from .channels import Channels, channel_count, channels_of
 from .header import FAX_TYPES, PLAIN_TYPES, STRUCTURAL, PicfileDetails, name_of
 

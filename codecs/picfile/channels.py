@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..errors import Damaged, quoted
-from ..model import AlphaKind, Layout
+from ..core.errors import Damaged, quoted
+from ..core.model import AlphaKind, Layout
 from .header import NAME, PicfileDetails
 
 FILLER = "0"

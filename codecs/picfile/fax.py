@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import Damaged
-from ..job import Job
-from ..model import BAND_BYTES, Bands, Picture
-from ..notices import Notice
-from ..rows import coded_rows, cut_short
-from ..source import Source
+from ..core.errors import Damaged
+from ..core.job import Job
+from ..core.model import BAND_BYTES, Bands, Picture
+from ..core.notices import Notice
+from ..core.rows import coded_rows, cut_short
+from ..core.source import Source
 from ._fax_decoder import Decoder
 from ._fax_encoder import Encoder
 from .header import NAME

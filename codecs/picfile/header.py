@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import Damaged, quoted
-from ..job import Job
-from ..model import AlphaKind, Array, Details, YuvOrder, positive_number, readable
-from ..source import Source
+from ..core.errors import Damaged, quoted
+from ..core.job import Job
+from ..core.model import AlphaKind, Array, Details, YuvOrder, positive_number, readable
+from ..core.source import Source
 
 NAME = "picfile"
 PLAIN_TYPES = ("runcode", "dump", "pico")

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..model import Array
+from ..core.model import Array
 
 _KR, _KB = 0.299, 0.114
 _LUMA = np.array([_KR, 1 - _KR - _KB, _KB])

@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import Unsupported
-from ..job import Job
-from ..model import BILEVEL, AlphaKind, Array, Picture
-from ..notices import Notice
-from ..options import ALPHA, YUV_ORDER, choice
+from ..core.errors import Unsupported
+from ..core.job import Job
+from ..core.model import BILEVEL, AlphaKind, Array, Picture
+from ..core.notices import Notice
+from ..core.options import ALPHA, YUV_ORDER, choice
+from ..core.spool import Spool
 from ..pixels.alpha import flattened, with_alpha_as, with_alpha_channel
 from ..pixels.color import as_grey, as_rgb, without_palette
 from ..pixels.colormap import back_through_map
@@ -17,7 +18,6 @@ from ..pixels.depth import as_opaque_grey
 from ..pixels.palette import onto_palette
 from ..pixels.samples import interleave, look_up, planes_of
 from ..pixels.trial import fits
-from ..spool import Spool
 from . import _runcode, fax, video
 from .attributes import carried_channels, header_lines
 from .channels import Channels

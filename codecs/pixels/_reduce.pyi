@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import Array
+from ..core.model import Array
 
 class Nearest:
     def __init__(self, palette: Array) -> None: ...

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import Array
+from ..core.model import Array
 
 def unpremultiply(pixels: Array, out: Array) -> bool: ...
 def premultiply(pixels: Array, out: Array) -> bool: ...

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..job import Job
-from ..model import AlphaKind, Array, Layout, Picture
-from ..notices import Notice
-from ..options import BACKGROUND
+from ..core.job import Job
+from ..core.model import AlphaKind, Array, Layout, Picture
+from ..core.notices import Notice
+from ..core.options import BACKGROUND
 from . import _samples
 from .color import as_rgb, without_palette
 from .samples import interleave, planes_of, select

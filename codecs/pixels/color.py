@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..job import Job
-from ..model import Array, Layout, Picture
-from ..notices import Notice
+from ..core.job import Job
+from ..core.model import Array, Layout, Picture
+from ..core.notices import Notice
 from .samples import interleave, look_up, planes_of, select
 
 # Plan 9's weights, out of 2^19, which are Rec. 601's.

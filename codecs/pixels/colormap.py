@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..job import Job
-from ..model import Array, Picture
-from ..notices import Notice
+from ..core.job import Job
+from ..core.model import Array, Picture
+from ..core.notices import Notice
 from .color import as_rgb
 from .palette import onto_palette
 from .samples import interleave, look_up, planes_of

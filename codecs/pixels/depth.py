@@ -7,10 +7,10 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from ..job import Job
-from ..model import Array, Bands, Picture
-from ..notices import Notice
-from ..options import DITHER
+from ..core.job import Job
+from ..core.model import Array, Bands, Picture
+from ..core.notices import Notice
+from ..core.options import DITHER
 from . import _reduce
 from .alpha import flattened
 from .color import as_grey

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..job import Job
-from ..model import Array, Bands, Layout, Picture
-from ..notices import Notice
-from ..options import DITHER
+from ..core.job import Job
+from ..core.model import Array, Bands, Layout, Picture
+from ..core.notices import Notice
+from ..core.options import DITHER
 from ._reduce import Nearest
 from .color import as_rgb, without_palette
 from .depth import no_errors

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import Array
+from ..core.model import Array
 from ._reduce import Nearest
 
 REFINEMENTS = 4

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ..job import Job
-from ..model import Bands, Header, Layout, Picture
+from ..core.job import Job
+from ..core.model import Bands, Header, Layout, Picture
 from . import _samples
 from .alpha import with_alpha_as
 from .color import without_palette

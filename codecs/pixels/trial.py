@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from ..job import Job
-from ..model import Picture
+from ..core.job import Job
+from ..core.model import Picture
 
 Fit = Callable[[Picture, Job], Picture]
 

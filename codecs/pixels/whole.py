@@ -3,8 +3,8 @@
 import numpy as np
 from PIL import Image
 
-from ..job import Job
-from ..model import Array, Header, Layout, Picture, cut_into_bands
+from ..core.job import Job
+from ..core.model import Array, Header, Layout, Picture, cut_into_bands
 from .alpha import with_straight_alpha
 
 LAYOUT_OF_CHANNELS = {1: Layout("grey"), 2: Layout("grey", "straight"), 3: Layout("rgb"), 4: Layout("rgb", "straight")}

@@ -1,10 +1,12 @@
 """Plan 9 and Inferno images, and the hex text that holds their faces and cursors."""
 
-from ..format import Format, end_to_end
-from ..options import ALPHA, BACKGROUND, DITHER
-from . import reader, text_reader, text_writer, writer
+from ..core.format import Format, end_to_end
+from ..core.options import ALPHA, BACKGROUND, DITHER
+from . import reader, writer
 from .header import NAME, Plan9Details
-from .text_shape import TEXT_NAME, TextDetails
+from .text import reader as text_reader
+from .text import writer as text_writer
+from .text.shape import TEXT_NAME, TextDetails
 
 PLAN9 = Format(
     name=NAME,

@@ -1,4 +1,4 @@
-from ..model import Array
+from ..core.model import Array
 
 class Decoder:
     offset: int

@@ -6,8 +6,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..job import Job
-from ..model import AlphaKind, Array, Layout, Picture
+from ..core.job import Job
+from ..core.model import AlphaKind, Array, Layout, Picture
 from ..pixels.alpha import flattened, with_alpha_channel
 from ..pixels.color import as_grey, as_rgb
 from ..pixels.depth import with_bits

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
 
-from ..model import AlphaKind, Details, Header
+from ..core.model import AlphaKind, Details, Header
 from .chan import Chan
 
 NAME = "plan9"

@@ -4,13 +4,13 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from ..errors import Damaged, Unsupported, quoted
-from ..job import Job
-from ..model import Bands, Header, Picture, Stored, band_rows
-from ..notices import Notice
-from ..options import ALPHA
-from ..rows import coded_rows, cut_short, plain_rows
-from ..source import Source
+from ..core.errors import Damaged, Unsupported, quoted
+from ..core.job import Job
+from ..core.model import Bands, Header, Picture, Stored, band_rows
+from ..core.notices import Notice
+from ..core.options import ALPHA
+from ..core.rows import coded_rows, cut_short, plain_rows
+from ..core.source import Source
 from . import _lz77
 from .chan import SYNTAX, Chan
 from .header import (

@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ..errors import Unsupported
-from ..job import Job
-from ..model import AlphaKind, Array, Picture
-from ..notices import Notice
-from ..options import ALPHA, Option, flag
+from ..core.errors import Unsupported
+from ..core.job import Job
+from ..core.model import AlphaKind, Array, Picture
+from ..core.notices import Notice
+from ..core.options import ALPHA, Option, flag
+from ..core.spool import Spool
 from ..pixels.alpha import with_alpha_as
 from ..pixels.trial import fits
-from ..spool import Spool
 from . import _lz77
 from .chan import SYNTAX, Chan
 from .header import BLOCK_BYTES, COMPRESSED, NAME, Plan9Details, fields, first_slot, is_int32, row_bytes

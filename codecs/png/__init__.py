@@ -1,7 +1,7 @@
 """PNG: our own streaming writer, and a checked way in through Pillow."""
 
-from ..format import Format
-from ..model import Details
+from ..core.format import Format
+from ..core.model import Details
 from . import reader, writer
 from .chunks import NAME
 

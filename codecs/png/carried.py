@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 from pydantic_core import to_json
 
-from ..job import Job
-from ..model import Details, Header
-from ..notices import Notice
+from ..core.job import Job
+from ..core.model import Details, Header
+from ..core.notices import Notice
 
 KEYWORD = b"paleopix"
 VERSION = 1

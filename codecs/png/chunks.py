@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from isal import isal_zlib
 
-from ..errors import Damaged, quoted
-from ..job import Job
-from ..source import Source
+from ..core.errors import Damaged, quoted
+from ..core.job import Job
+from ..core.source import Source
 
 NAME = "png"
 SIGNATURE = b"\x89PNG\r\n\x1a\n"

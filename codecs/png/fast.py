@@ -14,8 +14,8 @@ from functools import cache
 
 from isal import isal_zlib
 
-from ..job import Job
-from ..model import BAND_BYTES, Array, Picture
+from ..core.job import Job
+from ..core.model import BAND_BYTES, Array, Picture
 from .chunks import chunk
 from .filters import Filter, filtered
 from .layout import packed_rows

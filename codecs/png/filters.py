@@ -5,7 +5,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from ..model import Array
+from ..core.model import Array
 
 
 class Filter(IntEnum):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..model import Array, Header, Layout, Picture
+from ..core.model import Array, Header, Layout, Picture
 from ..pixels.samples import pack, pack_grey
 from .chunks import ALPHA, GREY, IHDR, PALETTE, RGB, SIGNATURE, chunk
 

@@ -5,10 +5,10 @@ import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from ..errors import LimitExceeded, quoted
-from ..job import Job
-from ..model import Header, readable
-from ..notices import Notice
+from ..core.errors import LimitExceeded, quoted
+from ..core.job import Job
+from ..core.model import Header, readable
+from ..core.notices import Notice
 from . import carried
 from .chunks import Chunk, chunk
 

@@ -7,11 +7,11 @@ from isal import isal_zlib
 from PIL import PngImagePlugin
 
 from ..containers.wrappers import InflateError
-from ..errors import Damaged
-from ..job import Job
-from ..model import Picture
+from ..core.errors import Damaged
+from ..core.job import Job
+from ..core.model import Picture
+from ..core.source import CHUNK_BYTES, Source
 from ..modern import decoding
-from ..source import CHUNK_BYTES, Source
 from . import metadata
 from .chunks import ALPHA, END, GREY, IHDR, NAME, PALETTE, RGB, SIGNATURE, Chunk, chunk, walk
 

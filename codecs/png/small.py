@@ -7,13 +7,13 @@ from dataclasses import replace
 import deflate
 import numpy as np
 
-from ..job import Job
-from ..model import Array, Layout, Picture
+from ..core.job import Job
+from ..core.model import Array, Layout, Picture
+from ..core.source import Source
 from ..pixels.color import is_grey, without_palette
 from ..pixels.palette import exactly_indexed
 from ..pixels.samples import select
 from ..pixels.whole import from_array, to_array, to_pillow
-from ..source import Source
 from .chunks import chunk, walk
 from .filters import Filter, filtered, filtered_by_row
 from .layout import bit_depth, packed_rows, palette_chunks, start_of_file

@@ -2,11 +2,11 @@
 
 from functools import lru_cache
 
-from ..job import Job
-from ..model import Header, Picture
-from ..options import choice
+from ..core.job import Job
+from ..core.model import Header, Picture
+from ..core.options import choice
+from ..core.spool import Spool
 from ..pixels.alpha import with_straight_alpha
-from ..spool import Spool
 from . import fast, metadata, small
 from .chunks import END
 from .layout import palette_chunks, start_of_file

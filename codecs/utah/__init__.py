@@ -1,7 +1,7 @@
 """Utah RLE, from the Utah Raster Toolkit."""
 
-from ..format import Format, end_to_end
-from ..options import ALPHA
+from ..core.format import Format, end_to_end
+from ..core.options import ALPHA
 from . import reader, writer
 from .header import LARGEST_SIDE, NAME, UtahDetails
 

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import Damaged, Unsupported
-from ..job import Job
-from ..model import AlphaKind, Array, Details
-from ..source import Source
+from ..core.errors import Damaged, Unsupported
+from ..core.job import Job
+from ..core.model import AlphaKind, Array, Details
+from ..core.source import Source
 
 NAME = "utah-rle"
 MAGIC = b"\x52\xcc"

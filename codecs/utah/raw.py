@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import IO
 
-from ..errors import Unsupported
-from ..job import Job
-from ..source import Source
+from ..core.errors import Unsupported
+from ..core.job import Job
+from ..core.source import Source
 from .header import (
     ALPHA_CHANNEL,
     EOF,

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..errors import Damaged
-from ..job import Job
-from ..model import Array, Bands, Header, Layout, Picture, Stored
-from ..notices import Notice
-from ..options import ALPHA
+from ..core.errors import Damaged
+from ..core.job import Job
+from ..core.model import Array, Bands, Header, Layout, Picture, Stored
+from ..core.notices import Notice
+from ..core.options import ALPHA
+from ..core.source import Source
 from ..pixels.colormap import through_map
 from ..pixels.samples import interleave, scaled_to_8_bits
-from ..source import Source
 from ._ops import Walker
 from .header import ALPHA_CHANNEL, EOF, MAGIC, NAME, UtahHeader, read_header
 from .scan import WINDOW_BYTES, Scan, scan

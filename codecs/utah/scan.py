@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from ..errors import Damaged
-from ..job import Job
-from ..model import BAND_BYTES, band_rows
-from ..source import Source
+from ..core.errors import Damaged
+from ..core.job import Job
+from ..core.model import BAND_BYTES, band_rows
+from ..core.source import Source
 from ._ops import Walker
 from .header import NAME, UtahHeader
 

@@ -5,17 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from ..job import Job
-from ..model import AlphaKind, Header, Picture
-from ..notices import Notice
-from ..options import ALPHA
+from ..core.job import Job
+from ..core.model import AlphaKind, Header, Picture
+from ..core.notices import Notice
+from ..core.options import ALPHA
+from ..core.spool import Spool
 from ..pixels.alpha import flattened, with_alpha_as, with_alpha_channel
 from ..pixels.color import as_grey, as_rgb, without_palette
 from ..pixels.colormap import back_through_map
 from ..pixels.palette import onto_palette
 from ..pixels.samples import select
 from ..pixels.trial import fits
-from ..spool import Spool
 from . import _ops
 from .header import EOF, MOST_COMMENT_BYTES, UtahDetails, UtahHeader
 

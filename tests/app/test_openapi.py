@@ -2,7 +2,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from paleopix.codecs.conversion import ANY_OPTION
+from paleopix.codecs.pipeline.conversion import ANY_OPTION
 from tests.support.server import Server
 
 

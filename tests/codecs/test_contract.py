@@ -7,7 +7,7 @@ import pytest
 
 import paleopix.codecs
 from paleopix.codecs import Damaged, LimitExceeded, Limits, PaleopixError, UnknownFormat
-from paleopix.codecs.registry import FORMATS
+from paleopix.codecs.pipeline.registry import FORMATS
 from tests.support import building as b
 from tests.support.damage import exercise, mutated
 from tests.support.pictures import converted, info, seen

@@ -8,10 +8,11 @@ import pytest
 from PIL import Image
 
 from paleopix import examples
-from paleopix.codecs import BadOption, LimitExceeded, Limits, Lossy, TimedOut, conversion
-from paleopix.codecs.job import Allowance, Job
-from paleopix.codecs.opening import open_files
-from paleopix.codecs.source import Source
+from paleopix.codecs import BadOption, LimitExceeded, Limits, Lossy, TimedOut
+from paleopix.codecs.core.job import Allowance, Job
+from paleopix.codecs.core.source import Source
+from paleopix.codecs.pipeline import conversion
+from paleopix.codecs.pipeline.opening import open_files
 from tests.support import building as b
 from tests.support.pictures import converted, info, noise, saved, seen, shown, warnings_of
 

@@ -9,7 +9,7 @@ from PIL import Image
 
 import paleopix.codecs
 from paleopix.codecs import BadOption, Damaged, LossWarning, RowWriter
-from paleopix.codecs.cpus import usable_cpus
+from paleopix.codecs.core.cpus import usable_cpus
 from tests.support import building as b
 from tests.support.pictures import info, metadata, noise, saved, seen
 

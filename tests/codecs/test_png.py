@@ -9,10 +9,11 @@ import numpy as np
 import pytest
 from PIL import Image, PngImagePlugin
 
-from paleopix.codecs import Damaged, LimitExceeded, conversion
-from paleopix.codecs.job import Allowance, Job
-from paleopix.codecs.opening import open_files
-from paleopix.codecs.source import Source
+from paleopix.codecs import Damaged, LimitExceeded
+from paleopix.codecs.core.job import Allowance, Job
+from paleopix.codecs.core.source import Source
+from paleopix.codecs.pipeline import conversion
+from paleopix.codecs.pipeline.opening import open_files
 from tests.support import building as b
 from tests.support.pictures import blocks, by_pillow, converted, info, metadata, noise, saved, shown, warnings_of
 

@@ -6,11 +6,12 @@ from contextlib import suppress
 
 from PIL import Image
 
-from paleopix.codecs import Limits, PaleopixError, TimedOut, conversion
-from paleopix.codecs.describing import describe_file
-from paleopix.codecs.job import Job
-from paleopix.codecs.opening import open_files
-from paleopix.codecs.source import Source
+from paleopix.codecs import Limits, PaleopixError, TimedOut
+from paleopix.codecs.core.job import Job
+from paleopix.codecs.core.source import Source
+from paleopix.codecs.pipeline import conversion
+from paleopix.codecs.pipeline.describing import describe_file
+from paleopix.codecs.pipeline.opening import open_files
 
 SMALL = Limits(max_pixels=1 << 17, max_buffered_pixels=1 << 17, max_unpacked_bytes=1 << 20, max_frames=40)
 OLD_FORMATS = ("plan9", "plan9-text", "picfile", "utah-rle", "img")

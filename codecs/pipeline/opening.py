@@ -3,21 +3,21 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from .containers.archives import Member, archive_kind
-from .containers.wrappers import unwrap, without_wrapper_suffix
-from .containers.zip_writer import safe_path
-from .errors import BadOption, Damaged, UnknownFormat
-from .format import HEAD_BYTES, Format
+from ..containers.archives import Member, archive_kind
+from ..containers.wrappers import unwrap, without_wrapper_suffix
+from ..containers.zip_writer import safe_path
+from ..core.errors import BadOption, Damaged, UnknownFormat
+from ..core.format import HEAD_BYTES, Format
+from ..core.job import Job
+from ..core.model import Picture
+from ..core.notices import Notice
+from ..core.options import FRAME
+from ..core.source import Source
+from ..img import IMG_RGB
+from ..img.rgb_reader import is_picture, read_set
+from ..img.sets import ImgSet, group
 from .frames import prepared
-from .img import IMG_RGB
-from .img.rgb_reader import is_picture, read_set
-from .img.sets import ImgSet, group
-from .job import Job
-from .model import Picture
-from .notices import Notice
-from .options import FRAME
 from .registry import BY_ALIAS, FROM, detect
-from .source import Source
 
 
 @dataclass(frozen=True, slots=True)

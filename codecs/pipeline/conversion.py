@@ -4,14 +4,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from .containers.zip_writer import ZipWriter
-from .errors import BadOption
-from .format import Format
-from .job import Job
-from .model import Header, Picture
-from .notices import Notice
-from .opening import Opened
-from .options import (
+from ..containers.zip_writer import ZipWriter
+from ..core.errors import BadOption
+from ..core.format import Format
+from ..core.job import Job
+from ..core.model import Header, Picture
+from ..core.notices import Notice
+from ..core.options import (
     ALPHA,
     BACKGROUND,
     CHANNEL,
@@ -26,11 +25,12 @@ from .options import (
     Options,
     number,
 )
-from .pixels.scale import shrunk
-from .png import PNG
+from ..core.source import Source
+from ..core.spool import Spool
+from ..pixels.scale import shrunk
+from ..png import PNG
+from .opening import Opened
 from .registry import FORMATS, FROM, TO
-from .source import Source
-from .spool import Spool
 
 SIZE = number("size", "The most pixels a side of the preview may have.", 1, 1 << 16, 1024)
 

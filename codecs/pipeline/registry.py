@@ -3,16 +3,16 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from .errors import UnknownFormat
-from .format import HEAD_BYTES, Format
-from .img import IMG, IMG_RGB
-from .modern import BMP, GIF, JPEG, PNM, TIFF, WEBP
-from .options import Option
-from .picfile import PICFILE
-from .plan9 import PLAN9, PLAN9_TEXT
-from .png import PNG
-from .source import Source
-from .utah import UTAH_RLE
+from ..core.errors import UnknownFormat
+from ..core.format import HEAD_BYTES, Format
+from ..core.options import Option
+from ..core.source import Source
+from ..img import IMG, IMG_RGB
+from ..modern import BMP, GIF, JPEG, PNM, TIFF, WEBP
+from ..picfile import PICFILE
+from ..plan9 import PLAN9, PLAN9_TEXT
+from ..png import PNG
+from ..utah import UTAH_RLE
 
 FORMATS = (PLAN9, PLAN9_TEXT, PICFILE, UTAH_RLE, IMG, IMG_RGB, PNG, JPEG, WEBP, GIF, TIFF, BMP, PNM)
 

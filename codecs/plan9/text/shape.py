@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from math import isqrt
 from typing import Literal
 
-from ..model import Details
-from .chan import Chan
+from ...core.model import Details
+from ..chan import Chan
 
 TEXT_NAME = "plan9-text"
 Depth = Literal[1, 2, 4, 8]

@@ -4,12 +4,12 @@ from contextlib import AbstractContextManager
 
 import numpy as np
 
-from . import conversion
+from ..core.limits import Limits
+from ..core.model import Array, Bands, Header, Picture, band_rows
+from ..core.rows import plain_rows
+from ..pipeline import conversion
+from ..pixels.whole import LAYOUT_OF_CHANNELS
 from .api import Output, Warnings, deliver, output_job
-from .limits import Limits
-from .model import Array, Bands, Header, Picture, band_rows
-from .pixels.whole import LAYOUT_OF_CHANNELS
-from .rows import plain_rows
 
 
 class RowWriter(AbstractContextManager["RowWriter"]):

@@ -8,18 +8,18 @@ from typing import IO, Any, ClassVar
 
 from PIL import Image, ImageFile
 
+from ..containers.wrappers import COMPRESS_MAGIC, GZIP_MAGIC
+from ..core.errors import PaleopixError, UnknownFormat
+from ..core.format import HEAD_BYTES, Format
+from ..core.source import Source
+from ..img import IMG
+from ..picfile import PICFILE
+from ..pipeline.conversion import COMMON_OPTIONS
+from ..pixels.alpha import with_straight_alpha
+from ..pixels.whole import pillow_mode
+from ..plan9 import PLAN9, PLAN9_TEXT
+from ..utah import UTAH_RLE
 from . import api
-from .containers.wrappers import COMPRESS_MAGIC, GZIP_MAGIC
-from .conversion import COMMON_OPTIONS
-from .errors import PaleopixError, UnknownFormat
-from .format import HEAD_BYTES, Format
-from .img import IMG
-from .picfile import PICFILE
-from .pixels.alpha import with_straight_alpha
-from .pixels.whole import pillow_mode
-from .plan9 import PLAN9, PLAN9_TEXT
-from .source import Source
-from .utah import UTAH_RLE
 
 _FORMATS = (PLAN9, PICFILE, UTAH_RLE, IMG, PLAN9_TEXT)
 

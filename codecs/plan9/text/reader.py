@@ -7,14 +7,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..errors import Damaged, Unsupported, quoted
-from ..job import Job
-from ..model import Bands, Header, Picture, cut_into_bands
-from ..notices import Notice
-from ..options import WIDTH
-from ..source import Source
-from ..text import TypedText
-from .text_shape import (
+from ...core.errors import Damaged, Unsupported, quoted
+from ...core.job import Job
+from ...core.model import Bands, Header, Picture, cut_into_bands
+from ...core.notices import Notice
+from ...core.options import WIDTH
+from ...core.source import Source
+from ...core.text import TypedText
+from .shape import (
     BYTE,
     CHANS,
     LONG,

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from .errors import BadOption, Damaged
-from .job import Job
-from .model import GREY, Bands, Picture, Stored
-from .notices import Notice
-from .options import CHANNEL, SALVAGE
-from .pixels.samples import select
+from ..core.errors import BadOption, Damaged
+from ..core.job import Job
+from ..core.model import GREY, Bands, Picture, Stored
+from ..core.notices import Notice
+from ..core.options import CHANNEL, SALVAGE
+from ..pixels.samples import select
 
 # A band is never less than a row, and is copied a few times on its way, at up to four bytes a pixel.
 _BYTES_A_COLUMN = 64

@@ -3,15 +3,15 @@
 from dataclasses import asdict
 from typing import Any
 
+from ..core.format import Format
+from ..core.job import Job
+from ..core.limits import Limits
+from ..core.model import Picture, readable
+from ..core.notices import MEANINGS
+from ..pixels.alpha import with_straight_alpha
 from .conversion import COMMON_OPTIONS, READING_OPTIONS
-from .format import Format
 from .frames import prepared, stored_channels
-from .job import Job
-from .limits import Limits
-from .model import Picture, readable
-from .notices import MEANINGS
 from .opening import Opened
-from .pixels.alpha import with_straight_alpha
 from .registry import FORMATS
 
 

@@ -4,15 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from ..errors import Unsupported
-from ..job import Job
-from ..model import Picture
-from ..notices import Notice
-from ..options import Option, choice
-from ..pixels.alpha import flattened
-from ..pixels.trial import fits
-from ..spool import Spool
-from .text_shape import (
+from ...core.errors import Unsupported
+from ...core.job import Job
+from ...core.model import Picture
+from ...core.notices import Notice
+from ...core.options import Option, choice
+from ...core.spool import Spool
+from ...pixels.alpha import flattened
+from ...pixels.trial import fits
+from .shape import (
     BYTE,
     CHANS,
     CURSOR_SIDE,

@@ -10,23 +10,23 @@ from typing import IO, Any
 import numpy as np
 from PIL import Image
 
-from . import conversion
-from .cpus import usable_cpus
-from .describing import describe_file
-from .errors import BadOption
-from .files import read_path, read_stream, write_atomically
-from .frames import prepared
-from .job import Allowance, Job
-from .limits import Limits
-from .model import Array, Header, Picture
-from .modern.decoding import from_pillow
-from .opening import Opened, open_files, stem_of
-from .options import FRAME, Options
-from .pixels.alpha import with_straight_alpha
-from .pixels.color import without_palette
-from .pixels.whole import LAYOUT_OF_CHANNELS, from_array, to_array, to_pillow
-from .registry import options_for_name
-from .source import Source
+from ..core.cpus import usable_cpus
+from ..core.errors import BadOption
+from ..core.files import read_path, read_stream, write_atomically
+from ..core.job import Allowance, Job
+from ..core.limits import Limits
+from ..core.model import Array, Header, Picture
+from ..core.options import FRAME, Options
+from ..core.source import Source
+from ..modern.decoding import from_pillow
+from ..pipeline import conversion
+from ..pipeline.describing import describe_file
+from ..pipeline.frames import prepared
+from ..pipeline.opening import Opened, open_files, stem_of
+from ..pipeline.registry import options_for_name
+from ..pixels.alpha import with_straight_alpha
+from ..pixels.color import without_palette
+from ..pixels.whole import LAYOUT_OF_CHANNELS, from_array, to_array, to_pillow
 
 FilePath = str | os.PathLike[str]
 Input = FilePath | bytes | IO[bytes] | list[FilePath] | tuple[FilePath, ...]

@@ -1,0 +1,1 @@
+"""From files to results: the registry, opening, conversion and description."""

@@ -1,0 +1,1 @@
+"""The hex text that holds faces, cursors and icons."""
