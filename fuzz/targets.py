@@ -4,8 +4,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
 
-from paleopix.app.batch import batch_options, expand, zip_of_results
 from paleopix.codecs import PaleopixError
+from paleopix.codecs.batch import batch_options, expand, zip_of_results
 from paleopix.codecs.containers.archives import Member
 from paleopix.codecs.core.job import Job
 from paleopix.codecs.core.source import Source

@@ -6,13 +6,13 @@ from typing import Annotated
 
 import typer
 
+from paleopix.codecs.batch import BATCH_OPTIONS
 from paleopix.codecs.core.cpus import usable_cpus
 from paleopix.codecs.core.options import Options
 from paleopix.codecs.library.api import as_text
 from paleopix.codecs.pipeline.conversion import ANY_OPTION, READING_OPTIONS
 from paleopix.codecs.pipeline.describing import describe_abilities
 
-from ..batch import BATCH_OPTIONS
 from ..process import prepare_process
 from ..settings import from_environment
 from . import converting

@@ -14,6 +14,12 @@ from rich.console import Console
 from rich.progress import track
 
 from paleopix.codecs import BadOption, Limits
+from paleopix.codecs.batch import batch_options
+from paleopix.codecs.batch.archive import reports
+from paleopix.codecs.batch.manifest import counts
+from paleopix.codecs.batch.options import ON_ERROR
+from paleopix.codecs.batch.plan import ARCHIVE_NAME, Task, plan
+from paleopix.codecs.batch.run import Outcome, run_task
 from paleopix.codecs.core.cpus import usable_cpus
 from paleopix.codecs.core.files import write_atomically
 from paleopix.codecs.core.job import Allowance, Job
@@ -22,12 +28,6 @@ from paleopix.codecs.pipeline import conversion
 from paleopix.codecs.pipeline.opening import open_files
 from paleopix.codecs.pipeline.registry import TO, options_for_name
 
-from ..batch import batch_options
-from ..batch.archive import reports
-from ..batch.manifest import counts
-from ..batch.options import ON_ERROR
-from ..batch.plan import ARCHIVE_NAME, Task, plan
-from ..batch.run import Outcome, run_task
 from .exits import Exit, say
 from .inputs import STANDARD_STREAM, file_problem, members_of, source_of
 

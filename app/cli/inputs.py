@@ -7,13 +7,13 @@ from functools import partial
 from pathlib import Path
 
 from paleopix.codecs import PaleopixError
+from paleopix.codecs.batch import expand
 from paleopix.codecs.containers.archives import Member
 from paleopix.codecs.core.files import read_path, read_stream
 from paleopix.codecs.core.job import Job
 from paleopix.codecs.core.model import readable
 from paleopix.codecs.core.source import Source
 
-from ..batch import expand
 from ..problems import Problem
 from .exits import explain
 

@@ -6,10 +6,10 @@ from fastapi import APIRouter, Request, Response
 from fastapi.responses import JSONResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 
+from paleopix.codecs.batch import BATCH_OPTIONS
 from paleopix.codecs.pipeline.describing import describe_abilities
 
 from .. import metrics
-from ..batch import BATCH_OPTIONS
 from ..openapi import FORMATS_JSON, METRICS_TEXT, STATUS_JSON, plain_operation
 from ..problems import Problem
 from ..service import exchange_of

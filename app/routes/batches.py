@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from fastapi import APIRouter, Request, Response
 
 from paleopix.codecs import BadOption
+from paleopix.codecs.batch import BATCH_OPTIONS, batch_options, expand, zip_of_results
 from paleopix.codecs.containers.archives import Member
 from paleopix.codecs.core.job import Job
 from paleopix.codecs.core.options import SALVAGE, Options
 from paleopix.codecs.core.source import Source
 from paleopix.codecs.pipeline.conversion import ANY_OPTION, target_of
 
-from ..batch import BATCH_OPTIONS, batch_options, expand, zip_of_results
 from ..form import NAME_ESCAPES
 from ..intake import take_input
 from ..openapi import FORM_OF_FILES, ZIP_FILE, operation

@@ -7,6 +7,7 @@ PaleopixError
 ├── Unsupported     unsupported      the file is sound, but we cannot read it, or the target cannot hold it
 ├── Lossy           lossy            `strict` is on and the conversion would lose something
 ├── LimitExceeded   limit-exceeded   a size is over one of the `Limits`
+├── BatchFailed     batch-failed     some pictures of a batch could not be converted
 └── TimedOut        timeout          the deadline passed, or the caller gave up
 """
 
@@ -75,6 +76,10 @@ class LimitExceeded(PaleopixError):
         setting = f"PALEOPIX_{name.upper()}"
         detail = f"{what}: {value:,} is over the limit of {limit:,}; {setting} raises it"
         super().__init__(detail, value=value, limit=limit, setting=setting)
+
+
+class BatchFailed(PaleopixError):
+    code = "batch-failed"
 
 
 class TimedOut(PaleopixError):

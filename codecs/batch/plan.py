@@ -7,15 +7,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
-from paleopix.codecs.containers.archives import Member, archive_kind, members
-from paleopix.codecs.containers.wrappers import unwrap
-from paleopix.codecs.containers.zip_writer import safe_path
-from paleopix.codecs.core.format import HEAD_BYTES
-from paleopix.codecs.core.job import Job
-from paleopix.codecs.img.rgb_reader import is_picture
-from paleopix.codecs.img.sets import ImgSet, group
-from paleopix.codecs.pipeline.conversion import output_suffix
-from paleopix.codecs.pipeline.opening import stem_of
+from ..containers.archives import Member, archive_kind, members
+from ..containers.wrappers import unwrap
+from ..containers.zip_writer import safe_path
+from ..core.format import HEAD_BYTES
+from ..core.job import Job
+from ..img.rgb_reader import is_picture
+from ..img.sets import ImgSet, group
+from ..pipeline.conversion import output_suffix
+from ..pipeline.opening import stem_of
 
 MANIFEST, GALLERY_PAGE = "manifest.json", "index.html"
 

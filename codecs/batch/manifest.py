@@ -4,9 +4,8 @@ import json
 from collections.abc import Sequence
 from typing import Any
 
-from paleopix.codecs.core.job import Job
-from paleopix.codecs.pipeline.conversion import target_of
-
+from ..core.job import Job
+from ..pipeline.conversion import target_of
 from .run import Outcome
 
 

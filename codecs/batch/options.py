@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from paleopix.codecs.core.options import Options, choice, flag
-from paleopix.codecs.pipeline.conversion import conversion_options
+from ..core.options import Options, choice, flag
+from ..pipeline.conversion import conversion_options
 
 ON_ERROR = choice(
     "on_error", "Whether a picture that cannot be converted fails the batch.", ["fail", "continue"], "fail"

@@ -5,16 +5,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from paleopix.codecs import PaleopixError, UnknownFormat
-from paleopix.codecs.containers.archives import Member, archive_kind
-from paleopix.codecs.containers.wrappers import unwrap
-from paleopix.codecs.core.format import HEAD_BYTES
-from paleopix.codecs.core.job import Job
-from paleopix.codecs.core.source import Source
-from paleopix.codecs.img.sets import ImgSet
-from paleopix.codecs.pipeline import conversion
-from paleopix.codecs.pipeline.opening import Opened, open_set, open_unwrapped
-
+from .. import PaleopixError, UnknownFormat
+from ..containers.archives import Member, archive_kind
+from ..containers.wrappers import unwrap
+from ..core.format import HEAD_BYTES
+from ..core.job import Job
+from ..core.source import Source
+from ..img.sets import ImgSet
+from ..pipeline import conversion
+from ..pipeline.opening import Opened, open_set, open_unwrapped
 from .options import GALLERY
 from .plan import Task
 

@@ -2,13 +2,12 @@
 
 from collections.abc import Sequence
 
-from paleopix.codecs.containers.archives import Member
-from paleopix.codecs.containers.zip_writer import ZipWriter
-from paleopix.codecs.core.job import Job
-from paleopix.codecs.core.notices import Notice
-from paleopix.codecs.core.source import Source
-
-from ..problems import Problem
+from ..containers.archives import Member
+from ..containers.zip_writer import ZipWriter
+from ..core.errors import BatchFailed
+from ..core.job import Job
+from ..core.notices import Notice
+from ..core.source import Source
 from .gallery import gallery
 from .manifest import counts, manifest, rows
 from .options import GALLERY, ON_ERROR
@@ -41,4 +40,4 @@ def _refuse_failures(outcomes: Sequence[Outcome]) -> None:
     if failed := rows([outcome for outcome in outcomes if outcome.status == "failed"]):
         causes = " | ".join(f"{row['input']}: {row['error']['detail']}" for row in failed[:_FAILURES_IN_THE_DETAIL])
         detail = f"{len(failed):,} of the files failed, and on_error=continue returns the rest. {causes}"
-        raise Problem("batch-failed", detail, files=failed)
+        raise BatchFailed(detail, files=failed)
