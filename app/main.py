@@ -15,12 +15,12 @@ from starlette.middleware.exceptions import ExceptionMiddleware
 from starlette.routing import Match
 from starlette.types import ASGIApp
 
-from .gateway import Gateway
-from .logs import log
-from .openapi import SCHEMAS
-from .problems import Problem
-from .replies import FAILED_HEADER, WARNINGS_HEADER
+from .http.middleware import Gateway
+from .http.openapi import SCHEMAS
+from .http.problems import Problem
+from .http.replies import FAILED_HEADER, WARNINGS_HEADER
 from .routes import about, batches, pages, posted, uploads
+from .server.logs import log
 from .service import Service
 from .settings import Settings, from_environment
 from .shortcut import Shortcut

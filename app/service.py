@@ -9,11 +9,11 @@ from paleopix.codecs.core.job import Job
 from paleopix.codecs.core.limits import MIB
 
 from .body_buffer import BodyBuffer
-from .budgets import Budget, Claim, free_spool_space, usable_memory
+from .jobs.budgets import Budget, Claim, free_spool_space, usable_memory
+from .jobs.pool import Workers
 from .run_dir import DRAINING_FILE
 from .settings import Settings
-from .store import Store
-from .workers import Workers
+from .store.folder import Store
 
 
 class Service:

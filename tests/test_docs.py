@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 import yaml
 
-from paleopix.app.problems import STATUS
+from paleopix.app.http.problems import STATUS
 from paleopix.app.settings import Settings
 from paleopix.codecs.core.notices import Notice
 from paleopix.codecs.pipeline.conversion import ANY_OPTION

@@ -14,7 +14,7 @@ from paleopix.codecs.core.job import Job
 from paleopix.codecs.core.model import readable
 from paleopix.codecs.core.source import Source
 
-from ..problems import Problem
+from ..http.problems import Problem
 from .exits import explain
 
 STANDARD_STREAM = "-"

@@ -9,9 +9,9 @@ from prometheus_client import CONTENT_TYPE_LATEST
 from paleopix.codecs.batch import BATCH_OPTIONS
 from paleopix.codecs.pipeline.describing import describe_abilities
 
-from .. import metrics
-from ..openapi import FORMATS_JSON, METRICS_TEXT, STATUS_JSON, plain_operation
-from ..problems import Problem
+from ..http.openapi import FORMATS_JSON, METRICS_TEXT, STATUS_JSON, plain_operation
+from ..http.problems import Problem
+from ..server import metrics
 from ..service import exchange_of
 from .actions import json_reply
 

@@ -16,8 +16,8 @@ from paleopix.codecs.pipeline.describing import describe_file
 from paleopix.codecs.pipeline.opening import Opened, open_files
 from paleopix.codecs.pipeline.registry import TO
 
-from ..intake import OptionChecker
-from ..replies import FileReply, disposition, warnings_of
+from ..http.intake import OptionChecker
+from ..http.replies import FileReply, disposition, warnings_of
 from ..service import exchange_of
 
 

@@ -13,10 +13,10 @@ from paleopix.codecs.core.options import SALVAGE, Options
 from paleopix.codecs.core.source import Source
 from paleopix.codecs.pipeline.conversion import ANY_OPTION, target_of
 
-from ..form import NAME_ESCAPES
-from ..intake import take_input
-from ..openapi import FORM_OF_FILES, ZIP_FILE, operation
-from ..replies import FAILED_HEADER, FileReply, disposition, warnings_of
+from ..http.form import NAME_ESCAPES
+from ..http.intake import take_input
+from ..http.openapi import FORM_OF_FILES, ZIP_FILE, operation
+from ..http.replies import FAILED_HEADER, FileReply, disposition, warnings_of
 from ..service import exchange_of
 
 router = APIRouter(tags=["many files"])

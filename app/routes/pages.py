@@ -5,7 +5,7 @@ from importlib.resources.abc import Traversable
 
 from fastapi import APIRouter, Request, Response
 
-from ..problems import Problem
+from ..http.problems import Problem
 from ..service import exchange_of
 
 router = APIRouter(include_in_schema=False)

@@ -2,8 +2,8 @@
 
 from fastapi import APIRouter, Request, Response
 
-from ..intake import take_input
-from ..openapi import ANY_FILE, INFO_JSON, PNG_FILE, operation
+from ..http.intake import take_input
+from ..http.openapi import ANY_FILE, INFO_JSON, PNG_FILE, operation
 from .actions import CONVERT, INFO, PREVIEW
 
 router = APIRouter(tags=["one file"])

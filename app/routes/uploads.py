@@ -15,9 +15,9 @@ from paleopix.codecs.pipeline.conversion import READING_OPTIONS
 from paleopix.codecs.pipeline.describing import describe_file
 from paleopix.codecs.pipeline.opening import open_files
 
-from ..intake import query_of, take_input
-from ..openapi import ANY_FILE, INFO_JSON, PNG_FILE, UPLOAD_JSON, operation
-from ..replies import FileReply, disposition
+from ..http.intake import query_of, take_input
+from ..http.openapi import ANY_FILE, INFO_JSON, PNG_FILE, UPLOAD_JSON, operation
+from ..http.replies import FileReply, disposition
 from ..service import exchange_of
 from .actions import CONVERT, INFO, PREVIEW, Action, json_reply
 

@@ -8,8 +8,8 @@ from typing import cast
 from uvicorn.protocols.http.flow_control import HIGH_WATER_LIMIT
 from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
 
-from .. import problems
-from ..intake import BODY_HAS_ARRIVED
+from ..http import problems
+from ..http.intake import BODY_HAS_ARRIVED
 from ..settings import from_environment
 from .transport import JoiningTransport
 

@@ -9,10 +9,10 @@ from pathlib import Path
 import uvicorn
 from uvicorn.supervisors import Multiprocess
 
-from .. import logs
 from ..run_dir import DRAINING_FILE, RUN_DIR_VARIABLE, new_run_dir
 from ..settings import PREFIX, BadSetting, Settings
-from ..store import Store
+from ..store.folder import Store
+from . import logs
 
 _KEEP_ALIVE_SECONDS = 75  # longer than nginx's, so that the proxy is always the one to close
 

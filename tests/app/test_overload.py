@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from paleopix.app.budgets import Budget, Claim
+from paleopix.app.jobs.budgets import Budget, Claim
 from tests.support import building as b
 from tests.support.http import SLOW, form, problem
 from tests.support.pictures import converted, noise, saved

@@ -15,10 +15,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from paleopix.codecs import PaleopixError
 from paleopix.codecs.core.job import Job
 
-from . import metrics, problems
-from .budgets import Claim
-from .logs import log
-from .service import Exchange, Service
+from ..jobs.budgets import Claim
+from ..server import metrics
+from ..server.logs import log
+from ..service import Exchange, Service
+from . import problems
 
 OPEN_PATHS = re.compile(r"/(healthz|readyz|docs|openapi\.json|assets/.*)?")
 CLIENT_LEFT = 499  # as nginx logs it

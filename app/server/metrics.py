@@ -6,8 +6,8 @@ from pathlib import Path
 
 from prometheus_client import REGISTRY, CollectorRegistry, Counter, Gauge, Histogram, generate_latest, multiprocess
 
-from .budgets import is_alive
-from .run_dir import RUN_DIR_VARIABLE
+from ..jobs.budgets import is_alive
+from ..run_dir import RUN_DIR_VARIABLE
 
 _BY_FORMAT = ("route", "format", "to")
 _SECONDS = (0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60, 900)

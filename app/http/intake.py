@@ -16,12 +16,12 @@ from paleopix.codecs.core.options import Options
 from paleopix.codecs.core.source import Source
 from paleopix.codecs.core.spool import IN_MEMORY_BYTES
 
-from .budgets import free_spool_space
+from ..jobs.budgets import free_spool_space
+from ..jobs.pool import POLL_SECONDS
+from ..service import Exchange, exchange_of
+from ..settings import PREFIX
 from .form import Form, file_name
 from .problems import Problem
-from .service import Exchange, exchange_of
-from .settings import PREFIX
-from .workers import POLL_SECONDS
 
 OptionChecker = Callable[[Mapping[str, str]], Options]
 

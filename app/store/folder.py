@@ -23,7 +23,7 @@ from typing import IO
 from paleopix.codecs.core.job import Job
 from paleopix.codecs.core.source import Source
 
-from .problems import Problem
+from ..http.problems import Problem
 
 LAYOUT = "v1"
 ID = re.compile(r"[0-9a-f]{32}")

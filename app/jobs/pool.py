@@ -15,11 +15,11 @@ from paleopix.codecs import LimitExceeded, Limits, TimedOut
 from paleopix.codecs.core.cpus import usable_cpus
 from paleopix.codecs.core.job import Allowance, Job
 
-from . import metrics
+from ..http.problems import Problem
+from ..process import return_free_memory
+from ..server import metrics
+from ..settings import PREFIX, Settings
 from .budgets import Budget, Claim
-from .problems import Problem
-from .process import return_free_memory
-from .settings import PREFIX, Settings
 
 T = TypeVar("T")
 

@@ -9,7 +9,7 @@ from paleopix.codecs.core.model import readable
 from paleopix.codecs.core.source import Source
 from paleopix.codecs.core.spool import Spool
 
-from .body_buffer import Loan
+from ..body_buffer import Loan
 
 FILE_PART = b"file"
 NAME_ESCAPES = {'"': "%22", "\r": "%0D", "\n": "%0A"}  # as browsers and curl write them

@@ -1,0 +1,1 @@
+"""What routes share: intake, replies, problems, the description of the API, and middleware."""

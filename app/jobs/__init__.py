@@ -1,0 +1,1 @@
+"""The process pool, its queue and budgets, and the functions that run in it."""
