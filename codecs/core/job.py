@@ -11,7 +11,8 @@ from .errors import Damaged, LimitExceeded, Lossy, TimedOut
 from .limits import Limits
 from .notices import Notice
 from .options import METADATA, SALVAGE, STRICT, Options
-from .spool import Spool
+from .source import Source
+from .spool import Scratch, Spool
 
 # A whole picture is held up to four times over, at four bytes a pixel: decoded, turned, converted and encoded.
 HELD_BYTES_A_PIXEL = 16
@@ -27,7 +28,8 @@ class Allowance:
     deadline: float = math.inf  # by time.monotonic
     why_late: str = "the work took too long"
     threads: Callable[[], int] = lambda: 1  # how many are worth using just now
-    reserve_memory: Callable[[int], None] | None = None  # waits until that many bytes are free
+    reserve_memory: Callable[[int], None] | None = None  # is told an estimate, and may raise MemoryError
+    scratch: Scratch | None = None
     unpacked_bytes: int = 0
     pixels: int = 0
     most_pixels: int | None = None  # for all the jobs together
@@ -41,6 +43,7 @@ class Job:
     allowance: Allowance = field(default_factory=Allowance)
     warnings: dict[Notice, list[str]] = field(default_factory=dict)
     stem: str = "picture"  # for the names of files within the output
+    format: str = ""  # the input's, once it is known
     _metadata_bytes: int = 0
     _files: list[IO[bytes] | RawIOBase] = field(default_factory=list)
 
@@ -127,7 +130,13 @@ class Job:
 
     def spool(self, before_write: Callable[[int], None] | None = None) -> Spool:
         """A spool that closes with the job. Unless it has a check of its own, it counts as output."""
-        return self.closing(Spool(before_write or self._check_output))
+        return self.closing(Spool(before_write or self._check_output, self.allowance.scratch))
+
+    def keep(self, source: Source | None = None) -> None:
+        """Let the spool that holds `source`, or else every spool, outlive the job in the host's scratch."""
+        for file in self._files:
+            if isinstance(file, Spool):
+                file.keep(source)
 
     def closing(self, file: F) -> F:
         self._files.append(file)

@@ -2,24 +2,43 @@
 
 import io
 import os
+import weakref
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import IO, Any
 
 CHUNK_BYTES = 1 << 20
 
 
+class DiskFile:
+    """A file that is opened when first read, and so can be handed to another process."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._descriptor: int | None = None
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return DiskFile, (self.path,)
+
+    def fileno(self) -> int:
+        if self._descriptor is None:
+            self._descriptor = descriptor = os.open(self.path, os.O_RDONLY)
+            weakref.finalize(self, os.close, descriptor)
+        return self._descriptor
+
+
 @dataclass(frozen=True, slots=True)
 class Source:
-    """A stretch of bytes or of an open file. It has no position, so threads may share it."""
+    """A stretch of bytes or of a file. It has no position, so threads may share it."""
 
-    store: bytes | memoryview | IO[bytes]
+    store: bytes | memoryview | IO[bytes] | DiskFile
     size: int
     name: str = ""
     start: int = 0
 
     @staticmethod
-    def of(store: bytes | IO[bytes], name: str = "") -> "Source":
+    def of(store: bytes | IO[bytes] | DiskFile, name: str = "") -> "Source":
         return Source(store, len(store) if isinstance(store, bytes) else os.fstat(store.fileno()).st_size, name)
 
     def read(self, offset: int, count: int) -> bytes:

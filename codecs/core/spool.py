@@ -1,15 +1,25 @@
-"""Spools: where bytes wait, in memory while few and in a nameless temporary file after that."""
+"""Spools: where bytes wait, in memory while few and in a temporary file after that."""
 
 import io
 import os
 import tempfile
 from collections.abc import Callable
 from contextlib import suppress
-from typing import IO, Any, cast
+from pathlib import Path
+from typing import IO, Any, Protocol, cast
 
-from .source import Source
+from .source import DiskFile, Source
 
 IN_MEMORY_BYTES = 1 << 19
+
+
+class Scratch(Protocol):
+    """A host's own place for spools. They have names there, so its other processes can read them."""
+
+    def new_path(self) -> Path: ...
+
+    def before_growing(self, count: int) -> None:
+        """May refuse that many more bytes on the disk."""
 
 
 class Spool(io.RawIOBase):
@@ -18,9 +28,11 @@ class Spool(io.RawIOBase):
     It has no `fileno`, so that no library can write past that check.
     """
 
-    def __init__(self, before_write: Callable[[int], None]) -> None:
+    def __init__(self, before_write: Callable[[int], None] | None = None, scratch: Scratch | None = None) -> None:
         self._file: IO[bytes] = io.BytesIO()
-        self._before_write = before_write
+        self._before_write, self._scratch = before_write, scratch
+        self._path: Path | None = None
+        self._is_kept = False
         self.size = 0
 
     def readable(self) -> bool:
@@ -47,9 +59,13 @@ class Spool(io.RawIOBase):
 
     def write(self, data: Any) -> int:
         size = max(self.size, self._file.tell() + memoryview(data).nbytes)
-        self._before_write(size)
+        if self._before_write:
+            self._before_write(size)
+        if size > IN_MEMORY_BYTES and self._scratch:
+            self._scratch.before_growing(size - self.size if self._path else size)
         if size > IN_MEMORY_BYTES and isinstance(memory := self._file, io.BytesIO):
-            self._file = tempfile.TemporaryFile(prefix="paleopix-")  # noqa: SIM115 (closed with the spool)
+            self._path = self._scratch.new_path() if self._scratch else None
+            self._file = self._path.open("x+b") if self._path else tempfile.TemporaryFile(prefix="paleopix-")  # noqa: SIM115
             self._file.write(memory.getbuffer())
             self._file.seek(memory.tell())
         self.size = size
@@ -61,9 +77,18 @@ class Spool(io.RawIOBase):
     def source(self, name: str = "") -> Source:
         """What has been written. It is valid until the spool is closed."""
         self._file.flush()
-        return Source(self._file.getvalue() if isinstance(self._file, io.BytesIO) else self._file, self.size, name)
+        if isinstance(self._file, io.BytesIO):
+            return Source.of(self._file.getvalue(), name)
+        return Source(DiskFile(self._path) if self._path else self._file, self.size, name)
+
+    def keep(self, source: Source | None = None) -> None:
+        """Leave its file in the scratch when it closes; if `source` is given, only where that lies in it."""
+        if source is None or (isinstance(source.store, DiskFile) and source.store.path == self._path):
+            self._is_kept = True
 
     def close(self) -> None:
         with suppress(OSError):  # a full disk refuses the last buffered bytes, which nobody will read
             self._file.close()
+        if self._path and not self._is_kept:
+            self._path.unlink(missing_ok=True)
         super().close()

@@ -1,1 +1,67 @@
-"""From files to results: the registry, opening, conversion and description."""
+"""From files to results: the registry, opening, conversion and description.
+
+A host, such as the service or the command line, finds here all that it needs of the layers below.
+"""
+
+from ..containers.zip_writer import ZipWriter, safe_path
+from ..core.cpus import usable_cpus
+from ..core.errors import is_disk_full, quoted
+from ..core.job import Allowance, Job
+from ..core.limits import GIB, MIB
+from ..core.model import readable
+from ..core.notices import Notice
+from ..core.options import FRAME, SALVAGE, Option, Options
+from ..core.source import DiskFile, Source
+from ..core.spool import IN_MEMORY_BYTES, Spool
+from .conversion import (
+    ANY_OPTION,
+    COMMON_OPTIONS,
+    READING_OPTIONS,
+    SIZE,
+    Result,
+    conversion_options,
+    convert,
+    preview,
+    preview_options,
+    target_of,
+)
+from .describing import describe_abilities, describe_file
+from .opening import Opened, open_files
+from .registry import FORMATS
+
+__all__ = [
+    "ANY_OPTION",
+    "COMMON_OPTIONS",
+    "FORMATS",
+    "FRAME",
+    "GIB",
+    "IN_MEMORY_BYTES",
+    "MIB",
+    "READING_OPTIONS",
+    "SALVAGE",
+    "SIZE",
+    "Allowance",
+    "DiskFile",
+    "Job",
+    "Notice",
+    "Opened",
+    "Option",
+    "Options",
+    "Result",
+    "Source",
+    "Spool",
+    "ZipWriter",
+    "conversion_options",
+    "convert",
+    "describe_abilities",
+    "describe_file",
+    "is_disk_full",
+    "open_files",
+    "preview",
+    "preview_options",
+    "quoted",
+    "readable",
+    "safe_path",
+    "target_of",
+    "usable_cpus",
+]
