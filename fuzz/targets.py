@@ -5,8 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from paleopix.codecs import PaleopixError
-from paleopix.codecs.batch import batch_options, expand, zip_of_results
-from paleopix.codecs.containers.archives import Member
+from paleopix.codecs.batch import batch_options, plan_batch, run_tasks, zip_of_results
 from paleopix.codecs.core.job import Job
 from paleopix.codecs.core.source import Source
 from tests.support import building as b
@@ -47,7 +46,7 @@ def _batch(data: bytes) -> None:
     data = b"".join(blocks)
     exercise(data)
     with suppress(PaleopixError), Job(batch_options({"on_error": "continue", "gallery": "true"}), SMALL) as job:
-        result, _ = zip_of_results(expand([Member.of(Source.of(data))], job, alone=True), job)
+        result, _ = zip_of_results(run_tasks(plan_batch([Source.of(data)], job), job), job)
         assert not any({"", ".."} & set(name.split("/")) for name in b.unzipped(result.read(0, result.size)))
 
 

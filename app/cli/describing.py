@@ -2,28 +2,21 @@
 
 import json
 from collections.abc import Iterator, Sequence
-from functools import partial
 from typing import Any
 
 from rich.console import Console
 from rich.table import Table
 
 from paleopix.codecs import Limits, PaleopixError
-from paleopix.codecs.containers.archives import Member
-from paleopix.codecs.core.job import Job
-from paleopix.codecs.core.options import Options
-from paleopix.codecs.img.sets import group
-from paleopix.codecs.pipeline.describing import describe_file
-from paleopix.codecs.pipeline.opening import open_files
-from paleopix.codecs.pipeline.registry import FORMATS
+from paleopix.codecs.pipeline import FORMATS, Job, Options, describe_file, gather, open_files
 
 from .exits import Exit, printable, report
-from .inputs import source_of
+from .inputs import member_of, source_of
 
 
 def show_info(inputs: Sequence[str], options: Options, limits: Limits, as_json: bool) -> Exit:
     worst = Exit.OK
-    for arguments in _by_picture(inputs):
+    for arguments in _by_picture(inputs, limits):
         with Job(options, limits) as job:
             try:
                 info = describe_file(open_files([source_of(argument, job) for argument in arguments], job), job)
@@ -37,11 +30,10 @@ def show_info(inputs: Sequence[str], options: Options, limits: Limits, as_json: 
     return worst
 
 
-def _by_picture(inputs: Sequence[str]) -> Iterator[list[str]]:
-    sets, _ = group(Member(argument, partial(source_of, argument)) for argument in inputs)
-    together = {
-        part.name: [part.name for part in found.parts.values()] for found in sets for part in found.parts.values()
-    }
+def _by_picture(inputs: Sequence[str], limits: Limits) -> Iterator[list[str]]:
+    with Job(limits=limits) as job:
+        sets = [found for _, found in gather([member_of(argument) for argument in inputs], job) if found.is_sure]
+    together = {part.name: [file.name for file in found.members] for found in sets for part in found.parts.values()}
     for argument in inputs:
         if (arguments := together.get(argument, [argument]))[0] == argument:
             yield arguments

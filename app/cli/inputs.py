@@ -7,8 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from paleopix.codecs import PaleopixError
-from paleopix.codecs.batch import expand
-from paleopix.codecs.containers.archives import Member
+from paleopix.codecs.batch import Member, expand
 from paleopix.codecs.core.files import read_path, read_stream
 from paleopix.codecs.core.job import Job
 from paleopix.codecs.core.model import readable
@@ -28,6 +27,11 @@ def source_of(argument: str, job: Job) -> Source:
     if argument == STANDARD_STREAM:
         return read_stream(sys.stdin.buffer, job)
     return read_path(argument, job, _as_text(Path(argument).name))
+
+
+def member_of(argument: str) -> Member:
+    """A pipe can be read only once, so it is not offered."""
+    return Member(argument, partial(_open, Path(argument)) if os.path.isfile(argument) else None)
 
 
 def members_of(arguments: Sequence[str], output: Path, job: Job) -> list[Member]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from ..containers.archives import Member
 from ..containers.zip_writer import ZipWriter
 from ..core.errors import BatchFailed
 from ..core.job import Job
@@ -11,20 +10,21 @@ from ..core.source import Source
 from .gallery import gallery
 from .manifest import counts, manifest, rows
 from .options import GALLERY, ON_ERROR
-from .plan import GALLERY_PAGE, MANIFEST, plan
-from .run import Outcome, run_task
+from .plan import GALLERY_PAGE, MANIFEST
+from .run import Outcome
 
 _FAILURES_IN_THE_DETAIL = 5
 
 
-def zip_of_results(files: Sequence[Member], job: Job) -> tuple[Source, int]:
-    """Return the ZIP, and how many of the files failed."""
-    job.refuse_losses()  # of the archive itself
-    sink = job.spool(lambda size: job.limits.check("max_output_bytes", size, "bytes of output"))
+def zip_of_results(outcomes: Sequence[Outcome], job: Job) -> tuple[Source, int]:
+    """The last step. Return the ZIP, and how many of the files failed."""
+    if job.options.value(ON_ERROR) == "fail":
+        _refuse_failures(outcomes)
+    sink = job.spool()
     with ZipWriter(sink) as archive:
-        outcomes = [run_task(task, job, archive.add) for task in plan(files, job)]
-        if job.options.value(ON_ERROR) == "fail":
-            _refuse_failures(outcomes)
+        for outcome in outcomes:
+            if outcome.data:
+                archive.add(outcome.data.name, outcome.data.reopened())
         for name, content in reports(outcomes, job).items():
             archive.add(name, Source.of(content))
     for code in {code for outcome in outcomes for code in outcome.warnings}:

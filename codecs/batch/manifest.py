@@ -10,7 +10,7 @@ from .run import Outcome
 
 
 def rows(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
-    """The four files of an Img set have a row each, with the same output."""
+    """The files of a set have a row each, with the same output."""
     found = [
         {
             "input": name,

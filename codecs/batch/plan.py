@@ -1,4 +1,4 @@
-"""From inputs to tasks: archives are opened, Img sets grouped, and every output given a name of its own."""
+"""From inputs to tasks: archives are opened, sets gathered, and every output given a name of its own."""
 
 import re
 import unicodedata
@@ -7,15 +7,16 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
 
-from ..containers.archives import Member, archive_kind, members
+from ..containers.archives import archive_kind, members
 from ..containers.wrappers import unwrap
 from ..containers.zip_writer import safe_path
+from ..core.errors import BadOption
 from ..core.format import HEAD_BYTES
 from ..core.job import Job
-from ..img.rgb_reader import is_picture
-from ..img.sets import ImgSet, group
+from ..core.members import FileSet, Member
+from ..core.source import Source
 from ..pipeline.conversion import output_suffix
-from ..pipeline.opening import stem_of
+from ..pipeline.opening import gather, stem_of
 
 MANIFEST, GALLERY_PAGE = "manifest.json", "index.html"
 
@@ -24,15 +25,35 @@ ARCHIVE_NAME = re.compile(r"\.(zip|tar|tgz|taz|tar\.gz|tar\.z)$", re.IGNORECASE)
 
 @dataclass(frozen=True, slots=True)
 class Task:
-    """One file, or one Img set."""
+    """One picture to convert: a file, or a set of them."""
 
-    inputs: list[Member]
-    img_set: ImgSet | None = None
+    files: Member | FileSet
+    format: str = ""  # a set's
     output: str = ""
 
     @property
+    def inputs(self) -> list[Member]:
+        """The files whose rows of the manifest it fills."""
+        return list(self.files.parts.values()) if isinstance(self.files, FileSet) else [self.files]
+
+    @property
     def name(self) -> str:
-        return safe_path(self.img_set.stem if self.img_set else self.inputs[0].name) or "picture"
+        return safe_path(self.files.stem if isinstance(self.files, FileSet) else self.files.name) or "picture"
+
+
+def plan_batch(files: Sequence[Source], job: Job) -> list[Task]:
+    """The first step. What the tasks lie in outlives the job."""
+    found = expand_files(files, job)
+    job.refuse_losses()  # of the archive itself
+    tasks = plan(found, job)
+    job.keep()
+    return tasks
+
+
+def expand_files(files: Sequence[Source], job: Job) -> list[Member]:
+    if not any(file.size or file.name for file in files):
+        raise BadOption("the body is empty; send an archive, or parts named file")
+    return expand([Member.of(file) for file in files], job, alone=len(files) == 1)
 
 
 def expand(given: Sequence[Member], job: Job, alone: bool) -> list[Member]:
@@ -50,20 +71,21 @@ def _inside(member: Member, job: Job) -> list[Member] | None:
     if not member.open:
         return None
     before = job.allowance.unpacked_bytes
-    source, _ = unwrap(member.open(job), job)
-    if kind := archive_kind(source.read(0, HEAD_BYTES)):
-        return members(kind, source, job)
+    with job.child() as trial:
+        trial.warnings = job.warnings
+        source, _ = unwrap(member.open(trial), trial)
+        if kind := archive_kind(source.read(0, HEAD_BYTES)):
+            job.adopt(trial)
+            return members(kind, source, job)
     job.allowance.unpacked_bytes = before  # its task will unwrap it, and pay then
     return None
 
 
 def plan(files: Sequence[Member], job: Job) -> list[Task]:
-    """Names decide everything here, so that one file's fate never changes another's output."""
-    sets, others = group(files)
-    tasks = [Task([member]) for member in others]
-    for found in sets:
-        parts = list(found.parts.values())
-        tasks += [Task(parts, found)] if is_picture(found, job) else [Task([part]) for part in parts]
+    """Outputs are named before anything is converted, so that one file's fate never changes another's name."""
+    sets = [Task(found, format.name) for format, found in gather(files, job) if found.is_sure]
+    grouped = {part for task in sets for part in task.inputs}
+    tasks = [Task(member) for member in files if member not in grouped] + sets
     tasks.sort(key=lambda task: task.name)
     return [replace(task, output=name) for task, name in zip(tasks, _outputs(tasks, output_suffix(job)), strict=True)]
 

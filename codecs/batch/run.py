@@ -1,19 +1,21 @@
-"""One task, from its inputs to its rows of the manifest."""
+"""Tasks, from their inputs to their rows of the manifest."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, Literal
 
-from .. import PaleopixError, UnknownFormat
-from ..containers.archives import Member, archive_kind
+from ..containers.archives import archive_kind
 from ..containers.wrappers import unwrap
+from ..core.errors import PaleopixError, UnknownFormat
 from ..core.format import HEAD_BYTES
 from ..core.job import Job
+from ..core.members import FileSet, Member
 from ..core.source import Source
-from ..img.sets import ImgSet
 from ..pipeline import conversion
 from ..pipeline.opening import Opened, open_set, open_unwrapped
+from ..pipeline.registry import BY_ALIAS
 from .options import GALLERY
 from .plan import Task
 
@@ -32,14 +34,32 @@ class Outcome:
     warnings: dict[str, str] = field(default_factory=dict)
     error: dict[str, Any] | None = None
     thumbnail: bytes = b""
+    data: Source | None = None  # the output's bytes, from `run_tasks`
+
+    def fail(self, error: PaleopixError) -> None:
+        self.status = "skipped" if isinstance(error, UnknownFormat) else "failed"
+        self.error = error.describe()
+        self.format = self.format or self.error.get("format")
+
+
+def run_tasks(tasks: Sequence[Task], job: Job) -> list[Outcome]:
+    """The second step. The outputs lie end to end in one spool, which outlives the job."""
+    sink, outcomes, ends = job.spool(), [], [0]
+    for task in tasks:
+        outcomes.append(run_task(task, job, lambda _, data: sink.writelines(data.chunks())))
+        ends.append(sink.size)
+    outputs = sink.source()
+    job.keep(outputs)
+    for outcome, (start, end) in zip(outcomes, pairwise(ends), strict=True):
+        outcome.data = outputs.slice(start, end - start, outcome.output) if outcome.output else None
+    return outcomes
 
 
 def run_task(task: Task, batch: Job, deliver: Deliver) -> Outcome:
     """Raises only what concerns the whole batch."""
-    outcome = Outcome(dict.fromkeys(member.name for member in task.inputs))
+    outcome = _begun(task)
     with batch.child() as job:
         try:
-            job.check()
             opened = _open(task, outcome, job)
             outcome.format = opened.format.name
             pictures = opened.chosen(job)
@@ -52,31 +72,41 @@ def run_task(task: Task, batch: Job, deliver: Deliver) -> Outcome:
         except PaleopixError as error:
             if _ends_the_batch(error, job):
                 raise
-            outcome.status = "skipped" if isinstance(error, UnknownFormat) else "failed"
-            outcome.error = error.describe()
-            outcome.format = outcome.format or outcome.error.get("format")
+            outcome.fail(error)
         outcome.warnings = job.describe_warnings()
     return outcome
+
+
+def failed_task(task: Task, error: PaleopixError) -> Outcome:
+    """For a task that could not report for itself, as when its process died."""
+    outcome = _begun(task)
+    outcome.fail(error)
+    return outcome
+
+
+def _begun(task: Task) -> Outcome:
+    return Outcome(dict.fromkeys(member.name for member in task.inputs))
 
 
 def _ends_the_batch(error: PaleopixError, job: Job) -> bool:
     allowance = job.allowance
     out_of_pixels = allowance.most_pixels is not None and allowance.pixels > allowance.most_pixels
     shared_limit = error.facts.get("setting") in ("PALEOPIX_MAX_UNPACKED_BYTES", "PALEOPIX_MAX_OUTPUT_BYTES")
-    return error.code in ("timeout", "busy") or shared_limit or out_of_pixels
+    return shared_limit or out_of_pixels
 
 
 def _open(task: Task, outcome: Outcome, job: Job) -> Opened:
-    sources = []
-    for member in task.inputs:
+    def fetched(member: Member) -> Source:
         if not member.open:
             raise UnknownFormat("it is a link or a device, and those are never followed")
-        sources.append(replace(member.open(job), name=member.name))
-        outcome.inputs[member.name] = _sha256(sources[-1])
-    if task.img_set:
-        parts = dict(zip(task.img_set.parts, map(Member.of, sources), strict=True))
-        return open_set(ImgSet(task.img_set.stem, parts), job)
-    source, wrappers = unwrap(sources[0], job)
+        source = replace(member.open(job), name=member.name)
+        outcome.inputs[member.name] = _sha256(source)
+        return source
+
+    if isinstance(task.files, FileSet):
+        parts = {role: Member.of(fetched(part)) for role, part in task.files.parts.items()}
+        return open_set(BY_ALIAS[task.format], replace(task.files, parts=parts), job)
+    source, wrappers = unwrap(fetched(task.files), job)
     if archive_kind(source.read(0, HEAD_BYTES)):
         raise UnknownFormat("it is an archive within the batch, and those are not opened")
     return open_unwrapped(source, wrappers, job)

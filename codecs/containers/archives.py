@@ -4,32 +4,18 @@ import stat
 import struct
 import tarfile
 import zipfile
-import zlib
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterator
 
-from ..core.errors import Damaged, LimitExceeded, Unsupported, quoted
+from ..core.errors import Damaged, LimitExceeded
 from ..core.job import Job
+from ..core.members import Member
 from ..core.model import readable
-from ..core.source import CHUNK_BYTES, Source, SourceFile
+from ..core.source import Source, SourceFile
+from .zip_entry import UTF8_NAME, ZipEntry
 
 _TAR_BLOCK = 512
 _DIRECTORY_BYTES_A_FILE = 512
-_UTF8_NAME, _ENCRYPTED = 0x800, 1
-_ZIP_FAULTS = (zipfile.BadZipFile, zlib.error, struct.error, NotImplementedError, EOFError, ValueError, OverflowError)
-
-
-@dataclass(frozen=True, slots=True)
-class Member:
-    """A named file whose bytes are fetched only when they are wanted."""
-
-    name: str
-    open: Callable[[Job], Source] | None  # None for a link or a device
-
-    @staticmethod
-    def of(source: Source) -> "Member":
-        return Member(source.name, lambda _: source)
+_ZIP_FAULTS = (zipfile.BadZipFile, struct.error, NotImplementedError, EOFError, ValueError, OverflowError)
 
 
 def archive_kind(head: bytes) -> str | None:
@@ -62,44 +48,25 @@ def _zip_members(source: Source, job: Job) -> Iterator[Member]:
         if size > most:
             raise LimitExceeded("bytes in the zip's directory", size, most, "max_batch_files")
 
-    file = SourceFile(source, check_directory)
     try:
-        archive = zipfile.ZipFile(file)
+        archive = zipfile.ZipFile(SourceFile(source, check_directory))
     except (*_ZIP_FAULTS, OSError) as why:
         raise Damaged("zip", f"the directory at its end cannot be read: {why}", source.size) from None
-    file.before_read = lambda _: job.check()
     files = [info for info in archive.infolist() if not info.filename.endswith(("/", "\\"))]
     job.limits.check("max_batch_files", len(files), "files in the archive")
     job.spend_unpacked(sum(info.file_size for info in files))
     for info in files:
         name = _zip_name(info)
         special = stat.S_IFMT(info.external_attr >> 16) == stat.S_IFLNK
-        yield Member(name, None if special else partial(_unzip, archive, info, name))
+        yield Member(name, None if special else ZipEntry.of(source, name, info).unpack)
 
 
 def _zip_name(info: zipfile.ZipInfo) -> str:
     """Many programs write UTF-8 without saying so. Any other name is in the format's own code page."""
     try:
-        return info.filename if info.flag_bits & _UTF8_NAME else info.filename.encode("cp437").decode()
+        return info.filename if info.flag_bits & UTF8_NAME else info.filename.encode("cp437").decode()
     except UnicodeError:
         return info.filename
-
-
-def _unzip(archive: zipfile.ZipFile, info: zipfile.ZipInfo, name: str, job: Job) -> Source:
-    # zipfile puts no bound on what one read of bzip2 or LZMA data expands to.
-    if info.flag_bits & _ENCRYPTED or info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise Unsupported("zip", f"{quoted(name)} is encrypted, or neither stored nor deflated")
-    sink = job.spool(lambda _: job.check())
-    try:
-        if not 0 <= info.header_offset < 1 << 62:
-            raise ValueError("its offset is outside the file")
-        with archive.open(info) as file:
-            while data := file.read(CHUNK_BYTES):
-                sink.write(data)
-    except _ZIP_FAULTS as why:
-        damage = Damaged("zip", f"{quoted(name)} cannot be unpacked: {why or 'it is cut'}", max(0, info.header_offset))
-        job.tolerate(damage, anything_read=sink.size > 0)
-    return sink.source(name)
 
 
 def _tar_members(source: Source, job: Job) -> Iterator[Member]:

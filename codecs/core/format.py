@@ -1,11 +1,12 @@
 """What a format's package hands to the registry."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 from .errors import Unsupported
 from .job import Job
+from .members import Grouping
 from .model import Details, Header, Picture
 from .options import Option
 from .source import Source
@@ -24,12 +25,16 @@ class Format:
     read: Callable[[Source, Job], Iterator[Picture]]
     write: Callable[[Picture, Spool, Job], None]
     write_all: Callable[[Sequence[Picture], Spool, Job], None] | None = None  # where a file holds several pictures
+    grouping: Grouping | None = None  # where several files make one picture
+    has_magic: bool = True  # if not, it is detected after those that have
+    reading: tuple[Option[Any], ...] = ()  # its own options for reading
     options: tuple[Option[Any], ...] = ()  # for writing
     fitting: tuple[Option[Any], ...] = ()  # the common options that can change what this writer writes
     keeps: frozenset[str] = frozenset()  # of "origin", "resolution" and "comments"
     details: type[Details] | None = None  # the kind that it keeps
     largest_side: int | None = None
     suffix: Callable[[Job], str] | None = None  # where the options change the extension
+    endings: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # of an output's name, and what each implies
 
     def suffix_for(self, job: Job) -> str:
         return self.suffix(job) if self.suffix else f".{self.extensions[0]}"

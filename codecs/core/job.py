@@ -138,6 +138,11 @@ class Job:
             if isinstance(file, Spool):
                 file.keep(source)
 
+    def adopt(self, child: "Job") -> None:
+        """Take over the child's temporary files."""
+        self._files += child._files
+        child._files = []
+
     def closing(self, file: F) -> F:
         self._files.append(file)
         return file

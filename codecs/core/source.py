@@ -4,7 +4,7 @@ import io
 import os
 import weakref
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -59,6 +59,10 @@ class Source:
         rest = max(0, self.size - offset)
         size = rest if size is None else min(size, rest)
         return Source(self.store, size, self.name if name is None else name, self.start + offset)
+
+    def reopened(self) -> "Source":
+        """The same bytes, by a descriptor that closes with the copy, so that a long list of sources holds none."""
+        return replace(self, store=DiskFile(self.store.path)) if isinstance(self.store, DiskFile) else self
 
     def only_padding_from(self, offset: int, padding: bytes = b"\0\r\n\x1a") -> bool:
         """Tapes, editors and file transfers add such bytes to a file's end."""

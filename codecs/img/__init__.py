@@ -1,6 +1,7 @@
 """Img: color-mapped pictures in one file, and 24-bit ones in four."""
 
 from ..core.format import Format
+from ..core.members import Grouping
 from ..core.options import BACKGROUND, DITHER
 from . import reader, rgb_reader, writer
 from .header import LARGEST_SIDE, NAME, RGB_NAME, ImgDetails
@@ -18,6 +19,7 @@ IMG = Format(
     details=ImgDetails,
     largest_side=LARGEST_SIDE,
     suffix=writer.suffix,
+    endings={".p.z": {writer.COMPRESS.name: "true"}},
 )
 
 IMG_RGB = Format(
@@ -28,6 +30,7 @@ IMG_RGB = Format(
     detect=rgb_reader.detect,
     read=rgb_reader.read,
     write=writer.write_rgb,
+    grouping=Grouping(rgb_reader.gather, rgb_reader.read_set, "an Img set", rgb_reader.RULE),
     options=(writer.COMPRESS,),
     fitting=(BACKGROUND,),
     details=ImgDetails,

@@ -1,13 +1,13 @@
-"""Reads 24-bit Img: an attribute file and three planes, loose or in an archive."""
+"""Reads 24-bit Img: an attribute file and three planes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
-from ..containers.archives import archive_kind, members
 from ..containers.wrappers import COMPRESS_MAGIC, GZIP_MAGIC, unwrap, unwrap_once, without_wrapper_suffix
-from ..core.errors import Damaged, UnknownFormat, quoted
-from ..core.format import HEAD_BYTES
+from ..core.errors import Damaged, PaleopixError, UnknownFormat, quoted
 from ..core.job import Job
+from ..core.members import FileSet, Member
 from ..core.model import RGB, Bands, Header, Picture, band_rows
 from ..core.notices import Notice
 from ..core.rows import plain_rows
@@ -15,38 +15,37 @@ from ..core.source import Source
 from ..core.text import TypedText
 from ..pixels.samples import interleave
 from .header import ATTRIBUTE_BYTES, RGB_NAME, ImgDetails, read_size
-from .sets import ImgSet, group, is_system_litter
+from .sets import sets_by_name
+
+RULE = "NAME.a, .r, .g and .b"
 
 _LINE_ENDS = (b"\n", b"\r\n", b"\r")
 
 
 def detect(head: bytes, source: Source) -> bool:
-    return archive_kind(head) is not None
+    """No one file is such a picture."""
+    return False
 
 
 def read(source: Source, job: Job) -> Iterator[Picture]:
-    kind = archive_kind(source.read(0, HEAD_BYTES))
-    sets, others = group(members(kind, source, job)) if kind else ([], [])
-    if len(sets) != 1:
-        found = f"this {kind} holds {len(sets)} such sets; a batch converts an archive" if kind else "this is one file"
-        raise UnknownFormat(f"an Img picture is NAME.a, .r, .g and .b, loose or in a zip or tar, but {found}")
-    for other in others:
-        if not is_system_litter(other.name):
-            job.warn(Notice.TRAILING_DATA, f"{quoted(other.name)} in the archive is no part of the picture")
-    yield from read_set(sets[0], job)
+    raise UnknownFormat(f"an Img picture is {RULE}, loose or in a zip or tar, but this is one file")
 
 
-def is_picture(found: ImgSet, job: Job) -> bool:
+def gather(files: Sequence[Member], job: Job) -> list[FileSet]:
+    return [replace(found, is_sure=_is_picture(found, job)) for found in sets_by_name(files)]
+
+
+def _is_picture(found: FileSet, job: Job) -> bool:
     """Libraries end in .a too, and Limbo sources in .b."""
     if set("rgb") <= found.parts.keys():
         return True
     if "a" in found.parts:
-        with suppress(Damaged), job.child() as trial:
+        with suppress(PaleopixError), job.child() as trial:
             return bool(read_size(RGB_NAME, _as_typed(unwrap(_open(found, "a", trial), trial)[0].read(0, 64)), 0))
     return False
 
 
-def read_set(found: ImgSet, job: Job) -> Iterator[Picture]:
+def read_set(found: FileSet, job: Job) -> Iterator[Picture]:
     if found.missing:
         raise Damaged(RGB_NAME, f"the set lacks {' and '.join(quoted(name, 200) for name in found.missing)}", 0)
     source = unwrap(_open(found, "a", job), job)[0]
@@ -68,7 +67,7 @@ def read_set(found: ImgSet, job: Job) -> Iterator[Picture]:
         raise Damaged(RGB_NAME, f"{quoted(shortest.name, 200)} ends after {rows} of {height} rows", shortest.size)
 
 
-def _open(found: ImgSet, letter: str, job: Job) -> Source:
+def _open(found: FileSet, letter: str, job: Job) -> Source:
     opener = found.parts[letter].open
     assert opener, "links are never grouped"
     return opener(job)

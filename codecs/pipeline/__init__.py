@@ -26,7 +26,7 @@ from .conversion import (
     target_of,
 )
 from .describing import describe_abilities, describe_file
-from .opening import Opened, open_files
+from .opening import Opened, gather, open_files
 from .registry import FORMATS
 
 __all__ = [
@@ -55,6 +55,7 @@ __all__ = [
     "convert",
     "describe_abilities",
     "describe_file",
+    "gather",
     "is_disk_full",
     "open_files",
     "preview",

@@ -1,23 +1,23 @@
 """From files to pictures: unwrap, detect, read the headers, and choose the frames."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..containers.archives import Member, archive_kind
+from ..containers.archives import archive_kind, members
 from ..containers.wrappers import unwrap, without_wrapper_suffix
 from ..containers.zip_writer import safe_path
-from ..core.errors import BadOption, Damaged, UnknownFormat
+from ..core.errors import BadOption, Damaged, UnknownFormat, quoted
 from ..core.format import HEAD_BYTES, Format
 from ..core.job import Job
+from ..core.members import FileSet, Member, is_system_litter
 from ..core.model import Picture
 from ..core.notices import Notice
 from ..core.options import FRAME
 from ..core.source import Source
-from ..img import IMG_RGB
-from ..img.rgb_reader import is_picture, read_set
-from ..img.sets import ImgSet, group
 from .frames import prepared
-from .registry import BY_ALIAS, FROM, detect
+from .registry import BY_ALIAS, FORMATS, FROM, detect
+
+_RULES = ", or ".join(format.grouping.rule for format in FORMATS if format.grouping)
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,31 +40,64 @@ class Opened:
 
 
 def open_files(sources: Sequence[Source], job: Job) -> Opened:
-    """Open one file, or the four of an Img set."""
-    unknown = None
+    """Open one file, or several that make one picture."""
     if len(sources) == 1:
-        try:
-            return open_unwrapped(*unwrap(sources[0], job), job)
-        except UnknownFormat as error:
-            unknown = error.detail
-    sets, others = group(map(Member.of, sources))
-    if unknown and not (sets and is_picture(sets[0], job)):
-        hint = f". If it is part of an Img set, add {', '.join(sets[0].missing)}" if sets else ""
-        raise UnknownFormat(unknown + hint)
-    if len(sets) != 1 or others:
-        raise BadOption(f"{len(sources)} files are not one picture, unless named NAME.a, .r, .g and .b; use a batch")
-    return open_set(sets[0], job)
+        return _open_alone(sources[0], job)
+    files = [Member.of(source) for source in sources]
+    sets = gather(files, job)
+    if len(sets) != 1 or _outside(sets[0][1], files):
+        raise BadOption(f"{len(sources)} files are not one picture, unless named {_RULES}; use a batch")
+    return open_set(*sets[0], job)
 
 
-def open_set(found: ImgSet, job: Job) -> Opened:
-    return Opened(IMG_RGB, [], _last_part(found.stem), _all_frames(read_set(found, job), job))
+def gather(files: Sequence[Member], job: Job, formats: Sequence[Format] = FORMATS) -> list[tuple[Format, FileSet]]:
+    """The sets among these files."""
+    return [(format, found) for format in formats if format.grouping for found in format.grouping.gather(files, job)]
+
+
+def open_set(format: Format, found: FileSet, job: Job) -> Opened:
+    assert format.grouping, "it gathered the set"
+    return Opened(format, [], _last_part(found.stem), _all_frames(format.grouping.read(found, job), job))
 
 
 def open_unwrapped(source: Source, wrappers: list[str], job: Job) -> Opened:
-    format = job.options.get(FROM) or detect(source)
-    if format is IMG_RGB and (kind := archive_kind(source.read(0, HEAD_BYTES))):
-        wrappers = [*wrappers, kind]
-    return Opened(format, wrappers, _last_part(stem_of(source.name)), _all_frames(format.read(source, job), job))
+    stated, stem = job.options.get(FROM), _last_part(stem_of(source.name))
+    # Archives come before detection, for a tar starts with a file's name, which could be anyone's magic.
+    if (not stated or stated.grouping) and (kind := archive_kind(source.read(0, HEAD_BYTES))):
+        opened = _open_archive(kind, source, [stated] if stated else FORMATS, job)
+        return replace(opened, wrappers=[*wrappers, kind], stem=stem)
+    format = stated or detect(source)
+    return Opened(format, wrappers, stem, _all_frames(format.read(source, job), job))
+
+
+def _open_alone(source: Source, job: Job) -> Opened:
+    try:
+        return open_unwrapped(*unwrap(source, job), job)
+    except UnknownFormat as error:
+        detail = error.detail
+    for format, found in gather([Member.of(source)], job):
+        if found.is_sure:
+            return open_set(format, found, job)
+        if format.grouping:
+            detail += f". If it is part of {format.grouping.noun}, add {', '.join(found.missing)}"
+    raise UnknownFormat(detail)
+
+
+def _open_archive(kind: str, source: Source, formats: Sequence[Format], job: Job) -> Opened:
+    files = members(kind, source, job)
+    sets = gather(files, job, formats)
+    if len(sets) != 1:
+        holds = f"this {kind} holds {len(sets)} such sets"
+        raise UnknownFormat(f"an archive is one picture if it holds {_RULES}, but {holds}; a batch converts an archive")
+    for other in _outside(sets[0][1], files):
+        if not is_system_litter(other.name):
+            job.warn(Notice.TRAILING_DATA, f"{quoted(other.name)} in the archive is no part of the picture")
+    return open_set(*sets[0], job)
+
+
+def _outside(found: FileSet, files: Sequence[Member]) -> list[Member]:
+    inside = set(found.members)
+    return [file for file in files if file not in inside]
 
 
 def stem_of(name: str) -> str:

@@ -1,0 +1,75 @@
+"""One file of a zip, read without the zip's directory, which `zipfile` would parse anew in every process."""
+
+import struct
+import zipfile
+import zlib
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..core.errors import Damaged, Unsupported, quoted
+from ..core.job import Job
+from ..core.source import CHUNK_BYTES, Source
+
+UTF8_NAME = 0x800
+_ENCRYPTED_OR_PATCHED = 0x61
+_LOCAL_HEADER = struct.Struct("<4s2xH18xHH")  # magic, flags, and the lengths of the name and of the extra field
+
+
+class ZipEntry(NamedTuple):
+    archive: Source
+    name: str
+    stated_name: str  # as the directory spells it
+    offset: int
+    flags: int
+    method: int
+    packed_size: int
+    size: int
+    crc: int
+
+    @staticmethod
+    def of(archive: Source, name: str, info: zipfile.ZipInfo) -> "ZipEntry":
+        place = (info.orig_filename, info.header_offset, info.flag_bits, info.compress_type)
+        return ZipEntry(archive, name, *place, info.compress_size, info.file_size, info.CRC)
+
+    def unpack(self, job: Job) -> Source:
+        if self.flags & _ENCRYPTED_OR_PATCHED or self.method not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise Unsupported("zip", f"{quoted(self.name)} is encrypted, or neither stored nor deflated")
+        sink = job.spool(lambda _: None)  # its size was counted with the directory
+        try:
+            sink.writelines(self._checked_chunks())
+        except (zipfile.BadZipFile, zlib.error, UnicodeError) as why:
+            damage = Damaged("zip", f"{quoted(self.name)} cannot be unpacked: {why}", max(0, self.offset))
+            job.tolerate(damage, anything_read=sink.size > 0)
+        return sink.source(self.name)
+
+    def _checked_chunks(self) -> Iterator[bytes]:
+        packed, rest, crc = self._packed(), self.size, 0
+        for chunk in _inflated(packed) if self.method == zipfile.ZIP_DEFLATED else packed.chunks():
+            data = chunk[:rest]
+            rest, crc = rest - len(data), zlib.crc32(data, crc)
+            if not rest and crc != self.crc:
+                break
+            yield data
+            if not rest:
+                break
+        if crc != self.crc:
+            raise zipfile.BadZipFile("it is cut" if packed.size < self.packed_size else "its CRC-32 is wrong")
+
+    def _packed(self) -> Source:
+        archive, start = self.archive.reopened(), self.offset + _LOCAL_HEADER.size
+        if self.offset < 0 or start > archive.size:
+            raise zipfile.BadZipFile("its offset is outside the file")
+        magic, flags, name_size, extra_size = _LOCAL_HEADER.unpack(archive.read(self.offset, _LOCAL_HEADER.size))
+        name = archive.read(start, name_size)
+        if magic != b"PK\3\4" or name.decode("utf-8" if flags & UTF8_NAME else "cp437") != self.stated_name:
+            raise zipfile.BadZipFile("its header is not where the directory says")
+        return archive.slice(start + name_size + extra_size, self.packed_size)
+
+
+def _inflated(packed: Source) -> Iterator[bytes]:
+    stream = zlib.decompressobj(-zlib.MAX_WBITS)
+    for chunk in packed.chunks():
+        given = chunk
+        while not stream.eof and (data := stream.decompress(given, CHUNK_BYTES)):
+            given = stream.unconsumed_tail
+            yield data

@@ -1,0 +1,86 @@
+import json
+import pickle
+import zipfile
+
+import numpy as np
+import pytest
+
+from paleopix.codecs import BadOption, LimitExceeded, Lossy
+from paleopix.codecs.batch import batch_options, failed_task, plan_batch, run_tasks, zip_of_results
+from paleopix.codecs.pipeline import Allowance, Job, Source
+from tests.support import building as b
+from tests.support.pictures import noise, saved, shown
+
+SMALL, LARGE = noise(3, 4), noise(500, 500)
+RLE = saved(SMALL, "utah-rle")
+
+
+class Folder:
+    def __init__(self, path, refusal=None):
+        self.path, self.refusal, self.count = path, refusal, 0
+
+    def new_path(self):
+        self.count += 1
+        return self.path / str(self.count)
+
+    def before_growing(self, count):
+        if self.refusal:
+            raise self.refusal
+
+
+def step(function, argument, scratch=None, **options):
+    """As a host runs it: in a job of its own, with everything passing through pickle."""
+    with Job(batch_options(options), allowance=Allowance(scratch=scratch)) as job:
+        result = function(pickle.loads(pickle.dumps(argument)), job)
+        job.keep(result[0]) if function is zip_of_results else None
+        return pickle.loads(pickle.dumps(result))
+
+
+@pytest.mark.parametrize("pack", [b.zipped, lambda f: b.gzipped(b.zipped(f)), lambda f: b.compressed(b.tarred(f))])
+def test_each_step_may_run_in_another_process(tmp_path, pack):
+    scratch = Folder(tmp_path)
+    inputs = {"large.rle": saved(LARGE, "utah-rle"), "notes": b"hello", "small.rle": RLE} | b.img_set(SMALL, "set")
+    tasks = step(plan_batch, [Source.of(pack(inputs))], scratch)
+    outcomes = step(run_tasks, tasks[:3], scratch) + step(run_tasks, tasks[3:], scratch)
+    archive, failed = step(zip_of_results, outcomes, scratch)
+    files = b.unzipped(b"".join(archive.chunks()))
+    assert (list(files), failed) == (["large.png", "set.png", "small.png", "manifest.json"], 0)
+    assert all(map(np.array_equal, map(shown, list(files.values())[:3]), (LARGE, SMALL, SMALL)))
+
+
+def test_a_task_in_a_zip_is_small_and_needs_no_directory(tmp_path, monkeypatch):
+    body = b.gzipped(b.zipped({f"{n}.rle": RLE for n in range(500)} | {"z": LARGE.tobytes()}))
+    tasks = step(plan_batch, [Source.of(body)], Folder(tmp_path))
+    assert len(pickle.dumps(tasks[0])) < 1000
+    monkeypatch.delattr(zipfile, "ZipFile")
+    assert step(run_tasks, tasks[:1])[0].status == "converted"
+
+
+def test_a_wrong_checksum_in_a_zip_is_damage():
+    body = bytearray(b.zipped({"a.rle": RLE}))
+    body[body.index(b"PK\1\2") + 16] ^= 1
+    [outcome] = step(run_tasks, step(plan_batch, [Source.of(bytes(body))]))
+    assert (outcome.status, outcome.error["code"], outcome.error["format"]) == ("failed", "damaged", "zip")
+
+
+@pytest.mark.parametrize("refusal", [MemoryError(), RuntimeError("no room"), OSError(28, "full")])
+@pytest.mark.parametrize("to", ["png", "tiff", "img-rgb", "bmp"])
+def test_the_hosts_troubles_are_not_the_files(tmp_path, refusal, to):
+    tasks = step(plan_batch, [Source.of(saved(LARGE, "utah-rle"), "a")])
+    with pytest.raises(type(refusal)):
+        step(run_tasks, tasks, Folder(tmp_path, refusal), to=to)
+
+
+def test_a_task_that_died_has_its_row():
+    [task] = step(plan_batch, [Source.of(RLE, "a.rle")])
+    outcome = failed_task(task, LimitExceeded("bytes", 2, 1, "memory_budget_bytes"))
+    archive, failed = step(zip_of_results, [outcome], on_error="continue")
+    [row] = json.loads(b.unzipped(archive.read(0, archive.size))["manifest.json"])["files"]
+    assert (failed, row["input"], row["status"], row["error"]["code"]) == (1, "a.rle", "failed", "limit-exceeded")
+
+
+def test_the_plan_refuses_an_empty_body_and_the_archives_losses():
+    with pytest.raises(BadOption, match="empty"):
+        step(plan_batch, [Source.of(b"")])
+    with pytest.raises(Lossy, match="trailing-data"):
+        step(plan_batch, [Source.of(b.gzipped(b.tarred({"a": RLE})) + b"more")], strict="true")
