@@ -14,22 +14,22 @@ from rich.console import Console
 from rich.progress import track
 
 from paleopix.codecs import BadOption, Limits
-from paleopix.codecs.batch import batch_options
-from paleopix.codecs.batch.archive import reports
-from paleopix.codecs.batch.manifest import counts
-from paleopix.codecs.batch.options import ON_ERROR
-from paleopix.codecs.batch.plan import ARCHIVE_NAME, Task, plan
-from paleopix.codecs.batch.run import Outcome, run_task
-from paleopix.codecs.core.cpus import usable_cpus
-from paleopix.codecs.core.files import write_atomically
-from paleopix.codecs.core.job import Allowance, Job
-from paleopix.codecs.core.source import Source
-from paleopix.codecs.pipeline import conversion
-from paleopix.codecs.pipeline.opening import open_files
-from paleopix.codecs.pipeline.registry import TO, options_for_name
+from paleopix.codecs.batch import ARCHIVE_NAME, ON_ERROR, Outcome, Task, batch_options, counts, plan, reports, run_task
+from paleopix.codecs.pipeline import (
+    TO,
+    Allowance,
+    Job,
+    Source,
+    conversion_options,
+    open_files,
+    options_for_name,
+    usable_cpus,
+    write_atomically,
+)
+from paleopix.codecs.pipeline import convert as convert_opened
 
 from .exits import Exit, say
-from .inputs import STANDARD_STREAM, file_problem, members_of, source_of
+from .inputs import STANDARD_STREAM, FileProblem, members_of, source_of
 
 
 def convert(inputs: Sequence[str], output: str, given: dict[str, str], limits: Limits, force: bool, jobs: int) -> Exit:
@@ -44,13 +44,13 @@ def convert(inputs: Sequence[str], output: str, given: dict[str, str], limits: L
     given = options_for_name(Path(output).name, given)
     if TO.name not in given and Path(output).suffix:
         raise BadOption(f"the extension of {output} names no format; pass --to, or end a folder's name with /")
-    with Job(conversion.conversion_options(given), limits, Allowance(threads=lambda: jobs)) as job:
+    with Job(conversion_options(given), limits, Allowance(threads=jobs)) as job:
         _into_file(inputs, output, force, job)
     return Exit.OK
 
 
 def _into_file(inputs: Sequence[str], output: str, force: bool, job: Job) -> None:
-    result = conversion.convert(open_files([source_of(argument, job) for argument in inputs], job), job)
+    result = convert_opened(open_files([source_of(argument, job) for argument in inputs], job), job)
     if output == STANDARD_STREAM:
         sys.stdout.buffer.writelines(result.data.chunks())
         sys.stdout.buffer.flush()
@@ -77,7 +77,7 @@ def _into_folder(tasks: list[Task], folder: Path, force: bool, jobs: int, job: J
     warnings = sorted({code for outcome in outcomes for code in outcome.warnings}.union(job.describe_warnings()))
     summary = ", ".join(f"{count:,} {status}" for status, count in counts(outcomes).items())
     say(summary + (f"; the manifest warns of {', '.join(warnings)}" if warnings else ""))
-    if any(error["code"] == "file-error" for _, error in errors):
+    if any(error["code"] == FileProblem.code for _, error in errors):
         return Exit.FILE
     return Exit.PICTURE if errors and job.options.value(ON_ERROR) == "fail" else Exit.OK
 
@@ -87,10 +87,10 @@ def _deliver(folder: Path, force: bool, name: str, data: Source) -> None:
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         write_atomically(folder / name, data.chunks(), force)
     except OSError as error:
-        raise file_problem(error) from None
+        raise FileProblem(error) from None
 
 
-# Tasks hold open files, so they reach the other processes by fork rather than by pickle.
+# Tasks may lie in nameless temporary files, so they reach the other processes by fork rather than by pickle.
 _inherited: list["partial[Outcome]"] = []
 
 
@@ -102,7 +102,7 @@ def _outcomes(tasks: list[Task], deliver: "partial[None]", jobs: int, job: Job) 
     _inherited[:] = [partial(run_task, task, job, deliver) for task in tasks]
     jobs = min(jobs, len(tasks))
     if jobs <= 1:
-        job.allowance.threads = usable_cpus if len(tasks) == 1 else job.allowance.threads
+        job.allowance.threads = usable_cpus() if len(tasks) == 1 else 1
         return map(_run_inherited, range(len(tasks)))
     quiet = partial(signal.signal, signal.SIGINT, signal.SIG_IGN)  # each finishes its file, and leaves no draft
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), quiet)

@@ -6,8 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from paleopix.codecs.core.options import Option
-from paleopix.codecs.pipeline.registry import FORMATS
+from paleopix.codecs.pipeline import FORMATS, Option
 
 Command = Callable[..., None]
 

@@ -8,15 +8,20 @@ from pathlib import Path
 
 from paleopix.codecs import PaleopixError
 from paleopix.codecs.batch import Member, expand
-from paleopix.codecs.core.files import read_path, read_stream
-from paleopix.codecs.core.job import Job
-from paleopix.codecs.core.model import readable
-from paleopix.codecs.core.source import Source
+from paleopix.codecs.pipeline import Job, Source, read_path, read_stream, readable
 
-from ..http.problems import Problem
 from .exits import explain
 
 STANDARD_STREAM = "-"
+
+
+class FileProblem(PaleopixError):
+    """So that one file's trouble fails its own row, and not the batch."""
+
+    code = "file-error"
+
+    def __init__(self, error: OSError) -> None:
+        super().__init__(_as_text(explain(error)))
 
 
 def _as_text(name: str) -> str:
@@ -67,9 +72,4 @@ def _open(path: Path, job: Job) -> Source:
     try:
         return read_path(path, job)
     except OSError as error:
-        raise file_problem(error) from None
-
-
-def file_problem(error: OSError) -> PaleopixError:
-    """So that one file's trouble fails its own row, and not the batch."""
-    return Problem("file-error", _as_text(explain(error)))
+        raise FileProblem(error) from None

@@ -71,7 +71,6 @@ def _zip_name(info: zipfile.ZipInfo) -> str:
 
 def _tar_members(source: Source, job: Job) -> Iterator[Member]:
     def check_header(size: int) -> None:
-        job.check()
         job.limits.check("max_metadata_bytes", size, "bytes in a tar header")
 
     end = folders = 0

@@ -42,7 +42,7 @@ def unwrap(source: Source, job: Job) -> tuple[Source, list[str]]:
 
 
 def unwrap_once(source: Source, job: Job) -> Source:
-    sink = job.spool(lambda _: job.check())
+    sink = job.working_spool()
     try:
         (_uncompress if source.read(0, 2) == COMPRESS_MAGIC else _gunzip)(source, sink, job)
     except Damaged as damage:
@@ -50,8 +50,8 @@ def unwrap_once(source: Source, job: Job) -> Source:
     return sink.source(without_wrapper_suffix(source.name))
 
 
-def compress(source: Source, sink: Spool, job: Job) -> None:
-    ncompress.compress(SourceFile(source, lambda _: job.check()), sink)
+def compress(source: Source, sink: Spool) -> None:
+    ncompress.compress(SourceFile(source), sink)
 
 
 def _uncompress(source: Source, sink: Spool, job: Job) -> None:
@@ -62,14 +62,13 @@ def _uncompress(source: Source, sink: Spool, job: Job) -> None:
         raise Damaged("compress", f"codes have up to {flags & 0x1F} bits, not 9 to 16", 2)
     measurer, start = Measurer(flags & 0x1F, bool(flags & 0x80)), -1
     while measurer.offset > start and not measurer.fault:
-        job.check()
         start = measurer.offset
         measurer.measure(source.read(start, CHUNK_BYTES))
         job.check_unpacked(measurer.size)
     job.spend_unpacked(measurer.size)
     sound = source.slice(0, measurer.offset + 1 if measurer.fault else None)
     if measurer.size:
-        ncompress.decompress(SourceFile(sound, lambda _: job.check()), sink)
+        ncompress.decompress(SourceFile(sound), sink)
     if measurer.fault:
         raise Damaged("compress", measurer.fault, measurer.offset)
 
@@ -91,7 +90,6 @@ def _inflated(source: Source, job: Job) -> Iterator[bytes]:
     while source.read(offset, 2) == GZIP_MAGIC:
         member = isal_zlib.decompressobj(wbits=31)
         while not member.eof:
-            job.check()
             given = source.read(offset, _GZIP_STEP)
             try:
                 data = member.decompress(given, CHUNK_BYTES)

@@ -34,7 +34,7 @@ class ZipEntry(NamedTuple):
     def unpack(self, job: Job) -> Source:
         if self.flags & _ENCRYPTED_OR_PATCHED or self.method not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise Unsupported("zip", f"{quoted(self.name)} is encrypted, or neither stored nor deflated")
-        sink = job.spool(lambda _: None)  # its size was counted with the directory
+        sink = job.working_spool()  # its size was counted with the directory
         try:
             sink.writelines(self._checked_chunks())
         except (zipfile.BadZipFile, zlib.error, UnicodeError) as why:

@@ -3,6 +3,7 @@
 import re
 import stat
 import zipfile
+from contextlib import nullcontext, suppress
 from typing import Self
 
 from ..core.source import Source
@@ -29,9 +30,9 @@ class ZipWriter:
         return self
 
     def __exit__(self, failure: object, *_: object) -> None:
-        if failure:
-            self._archive.fp = None  # or zipfile would write its directory later, to a closed spool
-        self._archive.close()
+        # After a failure the sink may refuse the directory too, which must not hide the first error.
+        with suppress(Exception) if failure else nullcontext():
+            self._archive.close()
 
     def add(self, name: str, source: Source) -> None:
         info = zipfile.ZipInfo(name)

@@ -8,7 +8,7 @@ PaleopixError
 ├── Lossy           lossy            `strict` is on and the conversion would lose something
 ├── LimitExceeded   limit-exceeded   a size is over one of the `Limits`
 ├── BatchFailed     batch-failed     some pictures of a batch could not be converted
-└── TimedOut        timeout          the deadline passed, or the caller gave up
+└── TimedOut        timeout          the host's deadline passed; only a host raises it
 """
 
 import errno

@@ -1,13 +1,11 @@
-"""A job: the options, limits, deadline, warnings and temporary files of one piece of work."""
+"""A job: the options, limits, warnings and temporary files of one piece of work."""
 
-import math
-import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from io import RawIOBase
 from typing import IO, Self, TypeVar
 
-from .errors import Damaged, LimitExceeded, Lossy, TimedOut
+from .errors import Damaged, LimitExceeded, Lossy
 from .limits import Limits
 from .notices import Notice
 from .options import METADATA, SALVAGE, STRICT, Options
@@ -25,15 +23,12 @@ F = TypeVar("F", bound=IO[bytes] | RawIOBase)
 class Allowance:
     """What the host grants. The jobs of a batch share one."""
 
-    deadline: float = math.inf  # by time.monotonic
-    why_late: str = "the work took too long"
-    threads: Callable[[], int] = lambda: 1  # how many are worth using just now
+    threads: int = 1
     reserve_memory: Callable[[int], None] | None = None  # is told an estimate, and may raise MemoryError
     scratch: Scratch | None = None
     unpacked_bytes: int = 0
     pixels: int = 0
     most_pixels: int | None = None  # for all the jobs together
-    cancelled: bool = False
 
 
 @dataclass(slots=True)
@@ -60,16 +55,6 @@ class Job:
     def child(self) -> "Job":
         """A job under the same terms, with warnings and temporary files of its own."""
         return replace(self, warnings={}, _metadata_bytes=0, _files=[])
-
-    def start_over(self) -> None:
-        self.warnings, self._metadata_bytes = {}, 0
-
-    def check(self) -> None:
-        """Called between bands, and wherever else work could run long."""
-        if self.allowance.cancelled:
-            raise TimedOut("the work was cancelled")
-        if time.monotonic() > self.allowance.deadline:
-            raise TimedOut(self.allowance.why_late)
 
     def warn(self, notice: Notice, detail: str) -> None:
         if notice is Notice.METADATA_DROPPED and self.options.get(METADATA) == "strip":
@@ -132,6 +117,10 @@ class Job:
         """A spool that closes with the job. Unless it has a check of its own, it counts as output."""
         return self.closing(Spool(before_write or self._check_output, self.allowance.scratch))
 
+    def working_spool(self) -> Spool:
+        """For what is no output, and whose size the caller has bounded."""
+        return self.closing(Spool(None, self.allowance.scratch))
+
     def keep(self, source: Source | None = None) -> None:
         """Let the spool that holds `source`, or else every spool, outlive the job in the host's scratch."""
         for file in self._files:
@@ -148,5 +137,4 @@ class Job:
         return file
 
     def _check_output(self, size: int) -> None:
-        self.check()
         self.limits.check("max_output_bytes", size, "bytes of output")

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from .errors import BadOption, quoted
-from .model import AlphaKind, YuvOrder
+from .model import AlphaKind
 
 T = TypeVar("T")
 
@@ -67,6 +67,11 @@ def pattern(name: str, help: str, regex: str, valid: str, default: str | None = 
     return Option(name, help, _with_default({"type": "string", "pattern": f"^(?:{regex})$"}, default), parse)
 
 
+def as_text(options: Mapping[str, object]) -> dict[str, str]:
+    """Options as a query would spell them. `from_` stands for `from`, which Python keeps for itself."""
+    return {name.rstrip("_"): str(value) for name, value in options.items() if value is not None}
+
+
 class Options:
     """Checked values, by option name."""
 
@@ -96,8 +101,6 @@ FRAME = pattern("frame", "Which picture of the file, from 0, or all.", r"[0-9]{1
 ALPHA: Option[AlphaKind] = choice(
     "alpha", "How the old format stores color under alpha.", ["premultiplied", "straight"], "premultiplied"
 )
-YUV_ORDER: Option[YuvOrder] = choice("yuv_order", "The byte order of ccir601 data.", ["uyvy", "yuyv"], "uyvy")
-WIDTH = number("width", "The width of a hex text picture, where it cannot be deduced.", 1, 1 << 24)
 CHANNEL = pattern(
     "channel",
     "Show one stored channel as grey: its number from 0, or its letter.",

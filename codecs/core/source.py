@@ -32,7 +32,7 @@ class DiskFile:
 class Source:
     """A stretch of bytes or of a file. It has no position, so threads may share it."""
 
-    store: bytes | memoryview | IO[bytes] | DiskFile
+    store: bytes | IO[bytes] | DiskFile
     size: int
     name: str = ""
     start: int = 0
@@ -47,8 +47,8 @@ class Source:
         if count <= 0:
             return b""
         offset += self.start
-        if isinstance(self.store, (bytes, memoryview)):
-            return bytes(self.store[offset : offset + count])
+        if isinstance(self.store, bytes):
+            return self.store[offset : offset + count]
         return os.pread(self.store.fileno(), count, offset)
 
     def chunks(self, offset: int = 0) -> Iterator[bytes]:
@@ -72,10 +72,10 @@ class Source:
 class SourceFile(io.RawIOBase):
     """A source as a file, for other libraries. `before_read` sees the size of each read, and may refuse it."""
 
-    def __init__(self, source: Source, before_read: Callable[[int], None]) -> None:
+    def __init__(self, source: Source, before_read: Callable[[int], None] | None = None) -> None:
         self._source = source
         self._position = 0
-        self.before_read = before_read
+        self._before_read = before_read
 
     def readable(self) -> bool:
         return True
@@ -96,7 +96,8 @@ class SourceFile(io.RawIOBase):
     def read(self, size: int | None = -1) -> bytes:
         rest = max(0, self._source.size - self._position)
         size = rest if size is None or size < 0 else min(size, rest)
-        self.before_read(size)
+        if self._before_read:
+            self._before_read(size)
         data = self._source.read(self._position, size)
         self._position += len(data)
         return data

@@ -36,3 +36,5 @@ IMG_RGB = Format(
     details=ImgDetails,
     largest_side=LARGEST_SIDE,
 )
+
+FORMATS = (IMG, IMG_RGB)

@@ -31,7 +31,7 @@ def write(picture: Picture, sink: Spool, job: Job) -> None:
     for band in picture.bands():
         plain.write(band)
     if plain is not sink:
-        compress(plain.source(), sink, job)
+        compress(plain.source(), sink)
 
 
 def write_rgb(picture: Picture, sink: Spool, job: Job) -> None:
@@ -45,7 +45,7 @@ def write_rgb(picture: Picture, sink: Spool, job: Job) -> None:
         for letter, plane in planes.items():
             with plane, job.spool() as packed:
                 if job.options.value(COMPRESS):
-                    compress(plane.source(), packed, job)
+                    compress(plane.source(), packed)
                     archive.add(f"{job.stem}.{letter}.Z", packed.source())
                 else:
                     archive.add(f"{job.stem}.{letter}", plane.source())

@@ -16,7 +16,7 @@ from ..core.files import read_path, read_stream, write_atomically
 from ..core.job import Allowance, Job
 from ..core.limits import Limits
 from ..core.model import Array, Header, Picture
-from ..core.options import FRAME, Options
+from ..core.options import FRAME, Options, as_text
 from ..core.source import Source
 from ..modern.decoding import from_pillow
 from ..pipeline import conversion
@@ -118,11 +118,6 @@ def save(
         return deliver(conversion.write(prepared([ready], job), job), output, job)
 
 
-def as_text(options: Mapping[str, object]) -> dict[str, str]:
-    """Options as a query would spell them. `from_` stands for `from`, which Python keeps for itself."""
-    return {name.rstrip("_"): str(value) for name, value in options.items() if value is not None}
-
-
 def output_job(output: Output, options: Mapping[str, object], limits: Limits | None) -> Job:
     name = Path(output).name if isinstance(output, str | os.PathLike) else ""
     given = options_for_name(name, as_text(options))
@@ -140,7 +135,7 @@ def deliver(result: conversion.Result, output: Output, job: Job) -> Warnings:
 
 
 def _job(options: Options, limits: Limits | None) -> Job:
-    return Job(options, limits or Limits(), Allowance(threads=usable_cpus))
+    return Job(options, limits or Limits(), Allowance(threads=usable_cpus()))
 
 
 def _sources(file: Input, job: Job) -> list[Source]:

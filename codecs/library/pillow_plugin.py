@@ -36,7 +36,7 @@ def register_pillow() -> None:
         Image.register_open(name, type(f"{name}-ImageFile", (_ImageFile,), {"format": name, "ours": format}))
         Image.register_save(name, partial(_save, format))
         Image.register_mime(name, format.media_type)
-        if format is not PLAN9_TEXT:  # it has neither magic nor an extension of its own
+        if format.has_magic:  # hex text has no extension of its own either
             Image.register_extension(name, f".{format.extensions[0]}")
             # Some of Pillow's tests are loose enough to claim our files, so ours go first.
             Image.ID.insert(0, Image.ID.pop(Image.ID.index(name)))
@@ -83,7 +83,9 @@ class _ImageFile(ImageFile.ImageFile):
         self.info["paleopix"] = frame.header
 
     def seek(self, frame: int) -> None:
-        if self._seek_check(frame):
+        if not 0 <= frame < self.n_frames:
+            raise EOFError(f"the file has no frame {frame}")
+        if frame != self._frame:
             self._show(frame)
 
     def tell(self) -> int:

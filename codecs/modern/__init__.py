@@ -78,3 +78,5 @@ PNM = Format(
     fitting=(BACKGROUND,),
     keeps=frozenset({"comments"}),
 )
+
+FORMATS = (JPEG, WEBP, GIF, TIFF, BMP, PNM)

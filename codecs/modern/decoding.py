@@ -10,10 +10,11 @@ from functools import partial
 from itertools import count
 
 import numpy as np
-from PIL import ExifTags, Image, ImageFile
+from PIL import ExifTags, Image, ImageFile, TiffImagePlugin
 
 from ..core.errors import Damaged, Unsupported, is_disk_full
 from ..core.job import Job
+from ..core.memory import require_room
 from ..core.model import Array, Bands, Header, Picture, cut_into_bands
 from ..core.notices import Notice
 from ..core.source import Source, SourceFile
@@ -24,6 +25,7 @@ from .tags import describe, read_exif
 
 _FAULTS = (OSError, ValueError, SyntaxError, EOFError, IndexError, KeyError, TypeError, ArithmeticError, struct.error)
 _BEYOND_PILLOW = re.compile(r"unknown pixel mode|Unsupported BMP (bitfields|compression)")
+_ROW_BYTES_A_COLUMN = 32
 _DEEP_COLOR = re.compile(r"(RGBA?;16)([BLN])")
 
 
@@ -36,6 +38,8 @@ class Traits:
     bits: int | None = None  # a sample
     frames: int | None = None
     exif: bytes = b""
+    working_bytes: int = 0  # the most that its library takes for a pixel, beside the image
+    canvas: int = 0  # the pixels that merely opening it works on
 
 
 def read(traits: Traits, source: Source, job: Job) -> Iterator[Picture]:
@@ -68,13 +72,16 @@ class _Frame:
 class _File:
     def __init__(self, traits: Traits, source: Source, job: Job) -> None:
         self._traits, self._source, self._job = traits, source, job
-        self._file = SourceFile(source, lambda _: job.check())
+        self._file = SourceFile(source)
+        self._pixels = traits.canvas  # the most that the library works on at once
+        self._row_pixels = 0
         self._image: ImageFile.ImageFile | None = None
         self._decoded: tuple[int, Array] | None = None
 
     @contextmanager
     def faults_as_damage(self) -> Iterator[None]:
         try:
+            require_room()
             yield
         except Image.DecompressionBombError as why:
             raise Unsupported(self._traits.name, str(why)) from None
@@ -84,9 +91,15 @@ class _File:
             if _BEYOND_PILLOW.match(str(why)):
                 raise Unsupported(self._traits.name, f"Pillow cannot read this kind of file: {why}") from None
             self._image = None
+            self._rule_out_memory()
             raise Damaged(
                 self._traits.name, str(why) or "it cannot be read", min(self._file.tell(), self._source.size)
             ) from None
+
+    def _rule_out_memory(self) -> None:
+        """A decoder that could not allocate says that the file is broken."""
+        rows = _ROW_BYTES_A_COLUMN * self._row_pixels
+        require_room(self._traits.working_bytes * self._pixels + rows + self._source.size)
 
     def _open(self) -> ImageFile.ImageFile:
         self._file.seek(0)
@@ -117,6 +130,9 @@ class _File:
         job = self._job
         job.limits.check_picture(*image.size, len(image.getbands()))
         job.check_whole(*image.size)
+        tile = _tile_pixels(image, job)
+        self._pixels = max(self._pixels, image.width * image.height, tile)
+        self._row_pixels = max(self._row_pixels, image.width)
         samples = plan(self._traits.name, image, self._traits.bits, job)
         exif = read_exif(self._traits.exif or image.info.get("exif"), job)
         orientation = exif.get(ExifTags.Base.Orientation)
@@ -140,9 +156,11 @@ class _File:
                     with decoding_errors() as errors:
                         decoded = self._decode(image, number, frame)
                 except OSError:
+                    self._rule_out_memory()
                     yield from self._rows_before_the_cut(image, frame)
                     raise
             if errors:  # libtiff went on past them, and cannot say at which byte they were
+                self._rule_out_memory()
                 self._job.tolerate(Damaged(self._traits.name, errors[0], 0), anything_read=True)
             self._decoded = number, decoded
         yield from cut_into_bands(self._decoded[1])
@@ -151,7 +169,6 @@ class _File:
         if not self._image or self._image.tell() >= number:
             self._image = self._open()
         while self._image.tell() < number:
-            self._job.check()
             self._image.seek(self._image.tell() + 1)
         return self._image
 
@@ -188,6 +205,15 @@ class _File:
             image.tile = []
             if box := image.getbbox():
                 yield from cut_into_bands(frame.samples.convert(image, None, self._job)[: box[3]])
+
+
+def _tile_pixels(image: Image.Image, job: Job) -> int:
+    """A TIFF's tile is held whole, however small the picture."""
+    if not isinstance(image, TiffImagePlugin.TiffImageFile):
+        return 0
+    across, down = (int(image.tag_v2.get(tag, 0)) for tag in (TiffImagePlugin.TILEWIDTH, TiffImagePlugin.TILELENGTH))
+    job.limits.check("max_buffered_pixels", across * down, f"pixels in a {across}×{down} tile")
+    return across * down
 
 
 def _upright(pixels: Array, orientation: int) -> Array:

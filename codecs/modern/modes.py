@@ -10,6 +10,7 @@ from PIL import Image, ImageCms, TiffImagePlugin
 
 from ..core.errors import Unsupported
 from ..core.job import Job
+from ..core.memory import require_room
 from ..core.model import Array, Layout
 from ..core.notices import Notice
 from ..pixels.samples import interleave, planes_of, scaled_to_8_bits
@@ -121,7 +122,7 @@ def _transform(image: Image.Image, job: Job) -> ImageCms.ImageCmsTransform | Non
         if mode == "L" and "sRGB" in (profile.profile.profile_description or ""):
             return None
     except (OSError, ValueError, TypeError, ImageCms.PyCMSError):
-        pass
+        require_room(8 * len(data))  # LittleCMS widens a profile's tables
     job.warn(Notice.METADATA_DROPPED, "the color profile cannot be applied to this picture")
     return None
 

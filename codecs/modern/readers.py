@@ -25,7 +25,7 @@ def detector(signature: bytes) -> Callable[[bytes, Source], bool]:
 
 
 def read_jpeg(source: Source, job: Job) -> Iterator[Picture]:
-    for picture in read(Traits("jpeg", JpegImagePlugin.JpegImageFile), source, job):
+    for picture in read(Traits("jpeg", JpegImagePlugin.JpegImageFile, working_bytes=8), source, job):
         scans = sum(len(_SCAN.findall(chunk)) for chunk in source.chunks())
         work = scans * picture.header.width * picture.header.height
         if work > (most := _SCANS_OF_THE_LARGEST_PICTURE * job.limits.max_buffered_pixels):
@@ -35,7 +35,7 @@ def read_jpeg(source: Source, job: Job) -> Iterator[Picture]:
 
 def read_tiff(source: Source, job: Job) -> Iterator[Picture]:
     job.reserve(source.size)  # libtiff is given the whole file
-    return read(Traits("tiff", Tiff), source, job)
+    return read(Traits("tiff", Tiff, working_bytes=16), source, job)
 
 
 def read_bmp(source: Source, job: Job) -> Iterator[Picture]:
@@ -63,7 +63,7 @@ def read_webp(source: Source, job: Job) -> Iterator[Picture]:
     job.reserve(2 * source.size)
     if (stated := int.from_bytes(head[4:8], "little") + 8) > source.size:
         raise Damaged("webp", f"the file ends before the {stated:,} bytes that it states", source.size)
-    return read(Traits("webp", WebPImagePlugin.WebPImageFile), source, job)
+    return read(Traits("webp", WebPImagePlugin.WebPImageFile, working_bytes=16, canvas=width * height), source, job)
 
 
 def read_gif(source: Source, job: Job) -> Iterator[Picture]:
@@ -102,7 +102,6 @@ def _gif_extents(source: Source, job: Job) -> Iterator[tuple[int, int]]:
     job.check_whole(width, height)
     skip_palette(flags)
     while offset < source.size:
-        job.check()
         kind, start = take(1), offset
         if kind == b";":
             return
@@ -115,7 +114,6 @@ def _gif_extents(source: Source, job: Job) -> Iterator[tuple[int, int]]:
             continue  # stray bytes between blocks are common, and every browser skips them
         take(1)
         while size := take(1)[0]:
-            job.check()
             offset += size
         if kind == b",":
             yield width, height

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
-from PIL import TiffImagePlugin
+from PIL import Image, TiffImagePlugin
 
 from ..core.errors import Unsupported
 from ..core.job import Job
+from ..core.memory import native_allocations
 from ..core.model import Array, Bands, Header, Layout, Picture
 from ..core.notices import Notice
 from ..core.options import number
@@ -22,6 +23,8 @@ JPEG_QUALITY = number("quality", "Higher is larger, and nearer the original.", 1
 WEBP_QUALITY = number("quality", "Higher is larger, and nearer the original. Without it, WebP is lossless.", 1, 100)
 
 _LONGEST_JPEG_COMMENT = 65533
+_LOSSLESS_WEBP_BYTES_A_PIXEL = 32
+_MOST_ENCODER_BYTES_A_PIXEL = 64
 
 
 def write_jpeg(picture: Picture, sink: Spool, job: Job) -> None:
@@ -31,21 +34,24 @@ def write_jpeg(picture: Picture, sink: Spool, job: Job) -> None:
     job.warn(Notice.LOSSY_COMPRESSION, f"JPEG at quality {quality}")
     image = to_pillow(without_palette(flattened(picture, job)), job)
     extras = _dpi(picture.header, 0xFFFF, job) | {"comment": comment[:_LONGEST_JPEG_COMMENT]}
-    image.save(sink.as_file(), "JPEG", quality=quality, subsampling="4:4:4" if quality >= 90 else "4:2:0", **extras)
+    _save(image, sink.as_file(), "JPEG", quality=quality, subsampling="4:4:4" if quality >= 90 else "4:2:0", **extras)
 
 
 def write_webp(picture: Picture, sink: Spool, job: Job) -> None:
     quality = job.options.get(WEBP_QUALITY)
     if quality:
         job.warn(Notice.LOSSY_COMPRESSION, f"WebP at quality {quality}")
-    # For lossless WebP, quality is effort, and libwebp cannot be interrupted.
+    # For lossless WebP, quality is effort, which a large picture cannot afford.
     effort = (
         {"quality": 50, "method": 3}
         if picture.header.width * picture.header.height < 1 << 22
         else {"quality": 0, "method": 0}
     )
     settings: dict[str, Any] = {"quality": quality} if quality else {"lossless": True, "exact": True, **effort}
-    to_pillow(as_rgb(picture), job).save(sink.as_file(), "WEBP", **settings)
+    if not quality:
+        job.check_whole(picture.header.width, picture.header.height)
+        job.reserve(_LOSSLESS_WEBP_BYTES_A_PIXEL * picture.header.width * picture.header.height)
+    _save(to_pillow(as_rgb(picture), job), sink.as_file(), "WEBP", **settings)
 
 
 def write_gif(picture: Picture, sink: Spool, job: Job) -> None:
@@ -54,7 +60,7 @@ def write_gif(picture: Picture, sink: Spool, job: Job) -> None:
     image = to_pillow(picture, job)
     if picture.layout.opacity:
         image.info["transparency"] = picture.layout.opacity.index(0)
-    image.save(sink.as_file(), "GIF", optimize=False, interlace=False, comment=_comment(picture.header))
+    _save(image, sink.as_file(), "GIF", optimize=False, interlace=False, comment=_comment(picture.header))
 
 
 def _with_one_clear_color(picture: Picture, job: Job) -> Picture:
@@ -97,7 +103,7 @@ def write_tiff_pages(pictures: Sequence[Picture], sink: Spool, job: Job) -> None
             tags = {TiffImagePlugin.IMAGEDESCRIPTION: comment} if comment else {}
             # Pillow widens a palette to 16 bits with zeros, which other programs read a level darker.
             image = to_pillow(without_palette(picture), job)
-            image.save(appender, "TIFF", compression="tiff_lzw", tiffinfo=tags, **_dpi(picture.header, 1e6, job))
+            _save(image, appender, "TIFF", compression="tiff_lzw", tiffinfo=tags, **_dpi(picture.header, 1e6, job))
             appender.newFrame()
 
 
@@ -109,7 +115,12 @@ def write_bmp(picture: Picture, sink: Spool, job: Job) -> None:
     # Pillow takes two 8-bit entries of black and white for a 1-bit file, when it reads them back.
     if picture.layout.color == "palette":
         picture = picture.mapped(replace(picture.layout, palette=picture.layout.palette.ljust(768, b"\0")))
-    to_pillow(picture, job).save(sink.as_file(), "BMP", **_dpi(header, 1e6, job))
+    _save(to_pillow(picture, job), sink.as_file(), "BMP", **_dpi(header, 1e6, job))
+
+
+def _save(image: Image.Image, file: IO[bytes], format: str, **settings: Any) -> None:
+    with native_allocations(_MOST_ENCODER_BYTES_A_PIXEL * image.width * image.height):
+        image.save(file, format, **settings)
 
 
 def _comment(header: Header) -> bytes:

@@ -1,9 +1,9 @@
 """Research Unix and early Plan 9 picfiles."""
 
 from ..core.format import Format
-from ..core.options import ALPHA, BACKGROUND, DITHER, YUV_ORDER
+from ..core.options import ALPHA, BACKGROUND, DITHER
 from . import reader, writer
-from .header import NAME, PicfileDetails
+from .header import NAME, YUV_ORDER, PicfileDetails
 
 PICFILE = Format(
     name=NAME,
@@ -13,8 +13,11 @@ PICFILE = Format(
     detect=reader.detect,
     read=reader.read,
     write=writer.write,
+    reading=(ALPHA, YUV_ORDER),
     options=(writer.TYPE,),
     fitting=(ALPHA, BACKGROUND, DITHER, YUV_ORDER),
     keeps=frozenset({"origin", "resolution", "comments"}),
     details=PicfileDetails,
 )
+
+FORMATS = (PICFILE,)

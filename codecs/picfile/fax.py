@@ -66,7 +66,6 @@ def survey(source: Source, start: int, type: str, width: int, height: int | None
 def _try(source: Source, start: int, group: int, bit_order: bytes, width: int, height: int | None, job: Job) -> Page:
     decoder = Decoder(start, width, group, bit_order)
     while decoder.row != height and not (decoder.ended or decoder.fault):
-        job.check()
         unpainted = np.empty((min(_ROWS_A_STEP, height - decoder.row) if height else _ROWS_A_STEP, 0), np.uint8)
         if not decoder.decode(source.read(decoder.offset, BAND_BYTES // 4 + _longest_row(width)), unpainted):
             break

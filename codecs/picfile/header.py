@@ -8,6 +8,7 @@ import numpy as np
 from ..core.errors import Damaged, quoted
 from ..core.job import Job
 from ..core.model import AlphaKind, Array, Details, YuvOrder, positive_number, readable
+from ..core.options import Option, choice
 from ..core.source import Source
 
 NAME = "picfile"
@@ -18,6 +19,8 @@ TYPES = (*PLAIN_TYPES, *BILEVEL_TYPES, "ccir601")
 STRUCTURAL = (b"TYPE", b"WINDOW", b"NCHAN", b"CHAN", b"RES", b"CMAP")
 CMAP_BYTES = 768
 CORNERS = re.compile(rb"([-+]?[0-9]{1,10})[\s,]+" * 3 + rb"([-+]?[0-9]{1,10})(?![0-9])")
+
+YUV_ORDER: Option[YuvOrder] = choice("yuv_order", "The byte order of ccir601 data.", ["uyvy", "yuyv"], "uyvy")
 
 _LINE = re.compile(rb"[^=\n\0]*=[^\n\0]*")
 _FAX_RESOLUTIONS = {b"0": (204.0, 98.0), b"1": (204.0, 196.0)}

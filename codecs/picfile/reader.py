@@ -10,14 +10,14 @@ from ..core.errors import Damaged, Unsupported, quoted
 from ..core.job import Job
 from ..core.model import BILEVEL, RGB, Bands, Header, Picture, Stored, band_rows
 from ..core.notices import Notice
-from ..core.options import ALPHA, YUV_ORDER
+from ..core.options import ALPHA
 from ..core.rows import coded_rows, plain_rows
 from ..core.source import Source
 from ..pixels.colormap import through_map
 from ..pixels.samples import interleave, select, unpack_grey
 from . import _runcode, fax, video
 from .channels import channel_count, channels_of, offset_of
-from .header import CMAP_BYTES, CORNERS, FAX_TYPES, NAME, PLAIN_TYPES, TYPES, PicfileDetails, read_lines
+from .header import CMAP_BYTES, CORNERS, FAX_TYPES, NAME, PLAIN_TYPES, TYPES, YUV_ORDER, PicfileDetails, read_lines
 
 _CONTAINERS = ("rle", "cdf", "tiff", "dim", "t6")
 _SNIFFED_BYTES = 1 << 16

@@ -9,7 +9,7 @@ from ..core.errors import Unsupported
 from ..core.job import Job
 from ..core.model import BILEVEL, AlphaKind, Array, Picture
 from ..core.notices import Notice
-from ..core.options import ALPHA, YUV_ORDER, choice
+from ..core.options import ALPHA, choice
 from ..core.spool import Spool
 from ..pixels.alpha import flattened, with_alpha_as, with_alpha_channel
 from ..pixels.color import as_grey, as_rgb, without_palette
@@ -21,7 +21,7 @@ from ..pixels.trial import fits
 from . import _runcode, fax, video
 from .attributes import carried_channels, header_lines
 from .channels import Channels
-from .header import BILEVEL_TYPES, CMAP_BYTES, FAX_TYPES, NAME, PLAIN_TYPES, TYPES, PicfileDetails
+from .header import BILEVEL_TYPES, CMAP_BYTES, FAX_TYPES, NAME, PLAIN_TYPES, TYPES, YUV_ORDER, PicfileDetails
 
 TYPE = choice("type", "How the pixels are encoded.", [type for type in TYPES if type != "binary"], "runcode")
 

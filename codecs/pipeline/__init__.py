@@ -6,11 +6,12 @@ A host, such as the service or the command line, finds here all that it needs of
 from ..containers.zip_writer import ZipWriter, safe_path
 from ..core.cpus import usable_cpus
 from ..core.errors import is_disk_full, quoted
+from ..core.files import read_path, read_stream, write_atomically
 from ..core.job import Allowance, Job
 from ..core.limits import GIB, MIB
 from ..core.model import readable
 from ..core.notices import Notice
-from ..core.options import FRAME, SALVAGE, Option, Options
+from ..core.options import FRAME, SALVAGE, Option, Options, as_text
 from ..core.source import DiskFile, Source
 from ..core.spool import IN_MEMORY_BYTES, Spool
 from .conversion import (
@@ -27,7 +28,7 @@ from .conversion import (
 )
 from .describing import describe_abilities, describe_file
 from .opening import Opened, gather, open_files
-from .registry import FORMATS
+from .registry import FORMATS, TO, options_for_name
 
 __all__ = [
     "ANY_OPTION",
@@ -40,6 +41,7 @@ __all__ = [
     "READING_OPTIONS",
     "SALVAGE",
     "SIZE",
+    "TO",
     "Allowance",
     "DiskFile",
     "Job",
@@ -51,6 +53,7 @@ __all__ = [
     "Source",
     "Spool",
     "ZipWriter",
+    "as_text",
     "conversion_options",
     "convert",
     "describe_abilities",
@@ -58,11 +61,15 @@ __all__ = [
     "gather",
     "is_disk_full",
     "open_files",
+    "options_for_name",
     "preview",
     "preview_options",
     "quoted",
+    "read_path",
+    "read_stream",
     "readable",
     "safe_path",
     "target_of",
     "usable_cpus",
+    "write_atomically",
 ]

@@ -10,31 +10,16 @@ from ..core.format import Format
 from ..core.job import Job
 from ..core.model import Header, Picture
 from ..core.notices import Notice
-from ..core.options import (
-    ALPHA,
-    BACKGROUND,
-    CHANNEL,
-    DITHER,
-    FRAME,
-    METADATA,
-    SALVAGE,
-    STRICT,
-    WIDTH,
-    YUV_ORDER,
-    Option,
-    Options,
-    number,
-)
+from ..core.options import BACKGROUND, CHANNEL, DITHER, FRAME, METADATA, SALVAGE, STRICT, Option, Options, number
 from ..core.source import Source
 from ..core.spool import Spool
 from ..pixels.scale import shrunk
-from ..png import PNG
 from .opening import Opened
-from .registry import FORMATS, FROM, TO
+from .registry import DEFAULT, FORMATS, FROM, OWN_READING_OPTIONS, TO
 
 SIZE = number("size", "The most pixels a side of the preview may have.", 1, 1 << 16, 1024)
 
-READING_OPTIONS: tuple[Option[Any], ...] = (FROM, FRAME, ALPHA, YUV_ORDER, WIDTH, CHANNEL, SALVAGE)
+READING_OPTIONS: tuple[Option[Any], ...] = (FROM, FRAME, *OWN_READING_OPTIONS, CHANNEL, SALVAGE)
 COMMON_OPTIONS: tuple[Option[Any], ...] = (*READING_OPTIONS, BACKGROUND, DITHER, METADATA, STRICT)
 ANY_OPTION = (TO, *COMMON_OPTIONS, *(option for format in FORMATS for option in format.options))
 
@@ -62,7 +47,7 @@ def preview_options(given: Mapping[str, str]) -> Options:
 
 
 def target_of(options: Options) -> Format:
-    return options.get(TO) or PNG
+    return options.get(TO) or DEFAULT
 
 
 def output_suffix(job: Job) -> str:
@@ -105,12 +90,12 @@ def preview(opened: Opened, job: Job) -> Result:
     data = thumbnail(opened.chosen(job)[0], job.options.value(SIZE), job)
     job.warnings.pop(Notice.METADATA_DROPPED, None)  # a preview is not meant to keep any
     job.refuse_losses()
-    return Result(data, ".png", PNG.media_type)
+    return Result(data, DEFAULT.suffix_for(job), DEFAULT.media_type)
 
 
 def thumbnail(picture: Picture, size: int, job: Job) -> Source:
     sink = job.spool()
-    PNG.write(shrunk(picture, size, job), sink, job)
+    DEFAULT.write(shrunk(picture, size, job), sink, job)
     return sink.source()
 
 

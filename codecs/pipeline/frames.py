@@ -21,7 +21,6 @@ def prepared(frames: Sequence[Picture], job: Job) -> list[Picture]:
         job.reserve(picture.header.width * _BYTES_A_COLUMN)
         if channel := job.options.get(CHANNEL):
             picture = _one_channel(channel, picture, job)
-        picture = _within_the_deadline(picture, job)
         if job.options.get(SALVAGE):
             picture = _sound_rows(picture, bool(pictures), job)
         if picture.header.height:
@@ -44,15 +43,6 @@ def _one_channel(channel: str, picture: Picture, job: Job) -> Picture:
     if header.details and (content := header.details.content()):
         job.warn(Notice.METADATA_DROPPED, f"the {content}")
     return Picture(replace(header, layout=GREY, details=None), lambda: stored.bands(number))
-
-
-def _within_the_deadline(picture: Picture, job: Job) -> Picture:
-    def bands() -> Bands:
-        for band in picture.bands():
-            job.check()
-            yield band
-
-    return Picture(picture.header, bands, picture.stored)
 
 
 def _sound_rows(picture: Picture, follows_another: bool, job: Job) -> Picture:

@@ -116,7 +116,6 @@ def _all_frames(pictures: Iterator[Picture], job: Job) -> list[Picture]:
     frames: list[Picture] = []
     try:
         for picture in pictures:
-            job.check()
             frames.append(picture)
             job.limits.check("max_frames", len(frames), "pictures in the file")
     except Damaged as damage:

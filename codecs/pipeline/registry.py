@@ -3,23 +3,27 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
+from .. import img, modern, picfile, plan9, png, utah
 from ..core.errors import UnknownFormat
 from ..core.format import HEAD_BYTES, Format
 from ..core.options import Option
 from ..core.source import Source
-from ..img import IMG, IMG_RGB
-from ..modern import BMP, GIF, JPEG, PNM, TIFF, WEBP
-from ..picfile import PICFILE
-from ..plan9 import PLAN9, PLAN9_TEXT
-from ..png import PNG
-from ..utah import UTAH_RLE
 
-FORMATS = (PLAN9, PLAN9_TEXT, PICFILE, UTAH_RLE, IMG, IMG_RGB, PNG, JPEG, WEBP, GIF, TIFF, BMP, PNM)
+FORMATS: tuple[Format, ...] = (
+    *plan9.FORMATS,
+    *picfile.FORMATS,
+    *utah.FORMATS,
+    *img.FORMATS,
+    *png.FORMATS,
+    *modern.FORMATS,
+)
+DEFAULT = png.PNG  # also of previews, since every browser shows it
 
 BY_ALIAS = {alias: format for format in FORMATS for alias in (format.name, *format.extensions)}
 
-# A tar starts with a file's name, which could be anyone's magic. Hex text has no magic at all.
-_IN_DETECTION_ORDER = sorted(FORMATS, key=lambda format: (format is not IMG_RGB, format is PLAN9_TEXT))
+_IN_DETECTION_ORDER = sorted(FORMATS, key=lambda format: not format.has_magic)
+
+OWN_READING_OPTIONS = tuple(dict.fromkeys(option for format in _IN_DETECTION_ORDER for option in format.reading))
 
 
 def detect(source: Source) -> Format:
@@ -39,12 +43,14 @@ def _named(text: str) -> Format:
 
 _SCHEMA = {"type": "string", "enum": list(BY_ALIAS)}
 FROM = Option("from", "The input's format, to skip detection.", _SCHEMA, _named)
-TO = replace(FROM, name="to", help="The format to write.", schema={**_SCHEMA, "default": PNG.name})
+TO = replace(FROM, name="to", help="The format to write.", schema={**_SCHEMA, "default": DEFAULT.name})
 
 
 def options_for_name(name: str, given: Mapping[str, str]) -> dict[str, str]:
     """Add what an output's name implies to the options that were given."""
-    if name.lower().endswith(".p.z") and given.get(TO.name, IMG.name).lower() in (IMG.name, *IMG.extensions):
-        return {TO.name: IMG.name, "compress": "true", **given}
+    for format in FORMATS:
+        for ending, implied in format.endings.items():
+            if name.lower().endswith(ending) and BY_ALIAS.get(given.get(TO.name, format.name).lower()) is format:
+                return {TO.name: format.name, **implied, **given}
     _, dot, extension = name.lower().rpartition(".")
     return {TO.name: extension, **given} if dot and extension in BY_ALIAS else dict(given)

@@ -6,7 +6,7 @@ from . import reader, writer
 from .header import NAME, Plan9Details
 from .text import reader as text_reader
 from .text import writer as text_writer
-from .text.shape import TEXT_NAME, TextDetails
+from .text.shape import TEXT_NAME, WIDTH, TextDetails
 
 PLAN9 = Format(
     name=NAME,
@@ -17,6 +17,7 @@ PLAN9 = Format(
     read=reader.read,
     write=writer.write,
     write_all=end_to_end(writer.write),
+    reading=(ALPHA,),
     options=(writer.CHAN, writer.COMPRESS),
     fitting=(ALPHA, BACKGROUND, DITHER),
     keeps=frozenset({"origin"}),
@@ -31,7 +32,11 @@ PLAN9_TEXT = Format(
     detect=text_reader.detect,
     read=text_reader.read,
     write=text_writer.write,
+    has_magic=False,
+    reading=(WIDTH,),
     options=(text_writer.DEPTH,),
     fitting=(BACKGROUND, DITHER),
     details=TextDetails,
 )
+
+FORMATS = (PLAN9, PLAN9_TEXT)

@@ -87,7 +87,6 @@ class _Image:
             return self.start + self.row_bytes * self.height
         decoder = self._decoder()
         while decoder.block_bottom < self.top + self.height:
-            job.check()
             start = decoder.offset
             decoder.skip(source.read(start, _SKIP_BYTES))
             if decoder.fault:

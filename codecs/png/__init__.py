@@ -18,3 +18,5 @@ PNG = Format(
     details=Details,
     largest_side=(1 << 31) - 1,
 )
+
+FORMATS = (PNG,)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, Field, TypeAdapter, ValidationError
 from pydantic_core import to_json
 
 from ..core.job import Job
+from ..core.memory import require_room
 from ..core.model import Details, Header
 from ..core.notices import Notice
 
@@ -15,6 +16,8 @@ KEYWORD = b"paleopix"
 VERSION = 1
 # Base64, and comments that are in the details too, make the JSON larger than the metadata that it holds.
 MOST_GROWTH = 8
+# pydantic-core ends the process when it cannot allocate, so there must be room first.
+_JSON_BYTES_A_BYTE = 16
 
 _Coordinate = Annotated[int, Field(ge=-(1 << 31), lt=1 << 31)]
 _Resolution = Annotated[float, Field(gt=1e-6, lt=1e9)]
@@ -38,6 +41,7 @@ def _adapter(kind: str) -> TypeAdapter[Details]:
 
 def to_text(header: Header) -> bytes:
     details = header.details
+    require_room(_JSON_BYTES_A_BYTE * sum(map(len, header.comments)))
     carried = _Carried.model_construct(
         version=VERSION,
         size=(header.width, header.height),
@@ -52,6 +56,7 @@ def to_text(header: Header) -> bytes:
 
 def from_text(text: bytes, header: Header, job: Job) -> Header:
     """Add to the header whatever the text holds that is valid and still fits the picture."""
+    require_room(_JSON_BYTES_A_BYTE * len(text))
     try:
         carried = _Carried.model_validate_json(text)
     except ValidationError as why:

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from isal import isal_zlib
 
 from ..core.errors import Damaged, quoted
-from ..core.job import Job
 from ..core.source import Source
 
 NAME = "png"
@@ -36,11 +35,10 @@ class Chunk:
         return self.data.read(0, self.data.size)
 
 
-def walk(source: Source, job: Job) -> Iterator[Chunk]:
+def walk(source: Source) -> Iterator[Chunk]:
     """Yield each chunk before IEND. Pixel data that is cut is yielded before the error, for salvage."""
     offset = len(SIGNATURE)
     while True:
-        job.check()
         head = source.read(offset, 8)
         if len(head) < 8:
             raise Damaged(NAME, "the file ends before IEND", source.size)

@@ -15,6 +15,7 @@ from functools import cache
 from isal import isal_zlib
 
 from ..core.job import Job
+from ..core.memory import native_allocations
 from ..core.model import BAND_BYTES, Array, Picture
 from .chunks import chunk
 from .filters import Filter, filtered
@@ -27,7 +28,7 @@ _LEAD_BYTES = 8
 # Each filter's weight in a trial. Unfiltered rows gain the most from repeats that a sample is too short to show.
 _FILTERS = {Filter.NONE: 0.9, Filter.UP: 1.0, Filter.SUB: 1.0}
 _SAMPLED_BYTES = 1 << 14
-_SMALL_BYTES = 1 << 14  # an icon, for which joining streams and trying filters would be most of the work
+_SMALL_BYTES = 1 << 14  # an icon, which one zlib stream packs better than joined ones
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,15 +61,15 @@ def pixel_chunks(picture: Picture, job: Job) -> Iterator[bytes]:
 def _deflated_bands(picture: Picture, job: Job) -> Iterator[_Deflated]:
     header, channels = picture.header, picture.layout.channels
     row_bytes = header.width * channels
-    worth_sharing = row_bytes <= BAND_BYTES < row_bytes * header.height
+    threads = job.allowance.threads if row_bytes <= BAND_BYTES < row_bytes * header.height else 1
+    if threads == 1:
+        yield from (_deflate(rows, above, channels) for rows, above in packed_rows(picture))
+        return
     waiting: deque[Future[_Deflated]] = deque()
     for rows, above in packed_rows(picture):
-        threads = job.allowance.threads() if worth_sharing else 1
-        if threads == 1 and not waiting:
-            yield _deflate(rows, above, channels)
-            continue
-        waiting.append(_helpers(os.getpid()).submit(_deflate, rows, above, channels))
-        while len(waiting) > (threads if threads > 1 else 0):
+        with native_allocations():  # a thread's stack
+            waiting.append(_helpers(os.getpid()).submit(_deflate, rows, above, channels))
+        if len(waiting) > threads:
             yield waiting.popleft().result()
     yield from (future.result() for future in waiting)
 

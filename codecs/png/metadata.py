@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from ..core.errors import LimitExceeded, quoted
 from ..core.job import Job
+from ..core.memory import require_room
 from ..core.model import Header, readable
 from ..core.notices import Notice
 from . import carried
@@ -105,6 +106,7 @@ def _read_text(found: Chunk, room: int, job: Job) -> tuple[bytes, bytes] | None:
         try:
             text = zlib.decompressobj().decompress(text, room + 1)
         except zlib.error:
+            require_room()
             job.warn(Notice.METADATA_DROPPED, f"the text {quoted(keyword)} is corrupt")
             return None
         if len(text) > room:

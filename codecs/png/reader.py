@@ -28,7 +28,7 @@ def detect(head: bytes, source: Source) -> bool:
 def read(source: Source, job: Job) -> Iterator[Picture]:
     if source.read(0, len(SIGNATURE)) != SIGNATURE:
         raise Damaged(NAME, "the file does not start with PNG's signature", 0)
-    chunks = walk(source, job)
+    chunks = walk(source)
     first = next(chunks, None)
     if not first or first.kind != b"IHDR" or first.data.size != IHDR.size:
         raise Damaged(NAME, "the first chunk is not IHDR", len(SIGNATURE))
@@ -72,7 +72,7 @@ class _Copy:
         self.exif = b""
         self._job = job
         self._inflater = isal_zlib.decompressobj()
-        self._sink = job.spool(lambda _: job.check())
+        self._sink = job.working_spool()
         self._sink.write(SIGNATURE + chunk(b"IHDR", bytes(IHDR.size)))
 
     def add(self, found: Chunk) -> None:

@@ -8,6 +8,7 @@ import deflate
 import numpy as np
 
 from ..core.job import Job
+from ..core.memory import native_allocations, require_room
 from ..core.model import Array, Layout, Picture
 from ..core.source import Source
 from ..pixels.color import is_grey, without_palette
@@ -29,24 +30,28 @@ def smallest(picture: Picture, job: Job) -> tuple[bytes, bytes]:
     trials = []
     for form in _exact_forms(picture, job):
         for filter in (*Filter, None):
-            size = len(palette_chunks(form.layout)) + len(deflate.zlib_compress(_data(form, filter, job), _TRIAL_LEVEL))
+            size = len(palette_chunks(form.layout)) + len(_deflated(_data(form, filter), _TRIAL_LEVEL))
             trials.append((size, form, filter))
     trials.sort(key=lambda trial: trial[0])
     files = [_as_pillow_writes_it(picture, job)]
     for size, form, filter in trials[:_MOST_FINALISTS]:
         if size <= trials[0][0] * _NEARLY_AS_SMALL:
-            data = _data(form, filter, job)
-            # libdeflate cannot be interrupted, and its top level takes about a second for two megabytes.
-            packed = bytes(deflate.zlib_compress(data, 12 if len(data) < 1 << 24 else 7))
+            data = _data(form, filter)
+            # libdeflate's top level takes about a second for two megabytes.
+            packed = _deflated(data, 12 if len(data) < 1 << 24 else 7)
             files.append((start_of_file(form.header), palette_chunks(form.layout) + chunk(b"IDAT", packed)))
             if len(data) > 1 << 22:
                 break
     return min(files, key=lambda file: len(file[1]))
 
 
-def _data(picture: Picture, filter: Filter | None, job: Job) -> bytes:
+def _deflated(data: bytes, level: int) -> bytes:
+    require_room(len(data))  # for the output; the binding does not check that it got a compressor
+    return bytes(deflate.zlib_compress(data, level))
+
+
+def _data(picture: Picture, filter: Filter | None) -> bytes:
     def one_band(rows: Array, above: Array) -> Array:
-        job.check()
         size = picture.layout.channels
         return filtered_by_row(rows, above, size) if filter is None else filtered(filter, rows, above, size)
 
@@ -79,6 +84,8 @@ def _with_fewest_samples(picture: Picture) -> Picture:
 
 def _as_pillow_writes_it(picture: Picture, job: Job) -> tuple[bytes, bytes]:
     """With this among the candidates, ours is never the larger."""
-    to_pillow(picture, job).save(file := io.BytesIO(), "PNG")
-    first, *rest = (chunk(found.kind, found.read()) for found in walk(Source.of(file.getvalue()), job))
+    image = to_pillow(picture, job)
+    with native_allocations(32 * image.width):
+        image.save(file := io.BytesIO(), "PNG")
+    first, *rest = (chunk(found.kind, found.read()) for found in walk(Source.of(file.getvalue())))
     return file.getvalue()[:8] + first, b"".join(rest)

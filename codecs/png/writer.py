@@ -1,9 +1,7 @@
 """Writes PNG in the picture's own layout: grey keeps its depth, and a palette stays a palette."""
 
-from functools import lru_cache
-
 from ..core.job import Job
-from ..core.model import Header, Picture
+from ..core.model import Picture
 from ..core.options import choice
 from ..core.spool import Spool
 from ..pixels.alpha import with_straight_alpha
@@ -16,18 +14,13 @@ EFFORT = choice("effort", "Whether to favor speed or size. The pixels are the sa
 
 def write(picture: Picture, sink: Spool, job: Job) -> None:
     picture = with_straight_alpha(picture, job)
-    start, described, palette = _chunks_before_the_pixels(picture.header)
+    described = b"".join(metadata.to_chunks(picture.header))
     if job.options.value(EFFORT) == "small":
         start, pixels = small.smallest(picture, job)
         sink.write(start + described)
         sink.write(pixels)
     else:
-        sink.write(start + described + palette)
+        sink.write(start_of_file(picture.header) + described + palette_chunks(picture.layout))
         for chunk in fast.pixel_chunks(picture, job):
             sink.write(chunk)
     sink.write(END)
-
-
-@lru_cache(maxsize=1)  # icons come in runs with one header, and its JSON takes longer than their pixels
-def _chunks_before_the_pixels(header: Header) -> tuple[bytes, bytes, bytes]:
-    return start_of_file(header), b"".join(metadata.to_chunks(header)), palette_chunks(header.layout)

@@ -14,8 +14,11 @@ UTAH_RLE = Format(
     read=reader.read,
     write=writer.write,
     write_all=end_to_end(writer.write),
+    reading=(ALPHA,),
     fitting=(ALPHA,),
     keeps=frozenset({"origin", "comments"}),
     details=UtahDetails,
     largest_side=LARGEST_SIDE,
 )
+
+FORMATS = (UTAH_RLE,)

@@ -120,7 +120,6 @@ class _Canvas:
             if stretch := self.scanned.stretches.get(band):
                 walker = Walker(stretch.start, stretch.line, header.sample_bytes)
                 while walker.offset < stretch.end and walker.line < until:
-                    self.job.check()
                     start = walker.offset
                     walker.walk(
                         self.source.read(start, min(stretch.end - start, WINDOW_BYTES)), until, planes, plane_of

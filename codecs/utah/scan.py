@@ -46,7 +46,6 @@ def scan(source: Source, offset: int, header: UtahHeader, job: Job) -> Scan:
                 first = stretches.get(band) or Stretch(start, start, line)
                 stretches[band] = Stretch(first.start, walker.offset, first.line)
         elif start + len(window) < source.size:
-            job.check()
             window = memoryview(source.read(start, WINDOW_BYTES))
         else:
             break

@@ -8,8 +8,8 @@ import pytest
 from PIL import Image
 
 from paleopix import examples
-from paleopix.codecs import BadOption, LimitExceeded, Limits, Lossy, TimedOut
-from paleopix.codecs.core.job import Allowance, Job
+from paleopix.codecs import BadOption, LimitExceeded, Limits, Lossy
+from paleopix.codecs.core.job import Job
 from paleopix.codecs.core.source import Source
 from paleopix.codecs.pipeline import conversion
 from paleopix.codecs.pipeline.opening import open_files
@@ -136,12 +136,3 @@ def test_a_preview_corrects_the_aspect():
 def test_each_limit_names_its_setting(limit, options):
     with pytest.raises(LimitExceeded, match=f"PALEOPIX_{next(iter(limit)).upper()}"):
         converted(THREE, limits=Limits(**limit), **options)
-
-
-def test_the_deadline_is_checked_between_bands():
-    with Job(allowance=Allowance()) as job:
-        bands = open_files([Source.of(b.utah((9000, 9000), 3))], job).chosen(job)[0].bands()
-        next(bands)
-        job.allowance.deadline = 0
-        with pytest.raises(TimedOut):
-            next(bands)

@@ -44,7 +44,7 @@ def test_depths_and_palettes_are_kept(chan, depth, color):
 def test_many_bands_make_one_valid_stream_whatever_the_threads():
     pixels = np.concatenate([noise(500, 900), blocks(900, 900)])
     file, results = saved(pixels, "pnm"), set()
-    for threads in (lambda: 1, lambda: 4, iter([3, 1, 2, 1, 1]).__next__):
+    for threads in (1, 2, 4):
         with Job(allowance=Allowance(threads=threads)) as job:
             results.add(b"".join(conversion.convert(open_files([Source.of(file)], job), job).data.chunks()))
     (png,) = results

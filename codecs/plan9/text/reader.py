@@ -11,7 +11,6 @@ from ...core.errors import Damaged, Unsupported, quoted
 from ...core.job import Job
 from ...core.model import Bands, Header, Picture, cut_into_bands
 from ...core.notices import Notice
-from ...core.options import WIDTH
 from ...core.source import Source
 from ...core.text import TypedText
 from .shape import (
@@ -21,6 +20,7 @@ from .shape import (
     MOST_TEXT_BYTES,
     SHORT,
     TEXT_NAME,
+    WIDTH,
     Depth,
     Shape,
     TextDetails,
@@ -86,9 +86,7 @@ def read(source: Source, job: Job) -> Iterator[Picture]:
 
 def _declarations(typed: TypedText, job: Job) -> Iterator[_Words]:
     text, words, fewest_digits = typed.text, _Words(), 8
-    for count, token in enumerate(_TOKEN.finditer(text)):
-        if count % 4096 == 0:
-            job.check()
+    for token in _TOKEN.finditer(text):
         kind = token.lastgroup
         if kind == "word" and 0 < len(digits := token["word"]) <= 8:
             # Among words of full length, a short one that ends the text has been cut.
