@@ -79,6 +79,7 @@ class Options:
         self.given = dict(given or {})
         self._values: dict[str, Any] = {}
         known = {option.name: option for option in accepted}
+        self._accepted = frozenset(known)
         for name, text in self.given.items():
             if name not in known:
                 raise BadOption(f"no option {quoted(name)} applies here; valid options are {', '.join(sorted(known))}")
@@ -86,6 +87,9 @@ class Options:
                 self._values[name] = known[name].parse(text)
             except ValueError as why:
                 raise BadOption(f"{name}={quoted(text)}: {why}") from None
+
+    def accepts(self, option: Option[Any]) -> bool:
+        return option.name in self._accepted
 
     def get(self, option: Option[T]) -> T | None:
         """The value that the caller gave, if any."""

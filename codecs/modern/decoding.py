@@ -19,7 +19,7 @@ from ..core.model import Array, Bands, Header, Picture, cut_into_bands
 from ..core.notices import Notice
 from ..core.source import Source, SourceFile
 from ..pixels.whole import from_array
-from .libtiff import decoding_errors
+from .libtiff import complaints
 from .modes import Samples, plan
 from .tags import describe, read_exif
 
@@ -153,15 +153,16 @@ class _File:
             with self.faults_as_damage():
                 image = self._at(number)
                 try:
-                    with decoding_errors() as errors:
+                    with complaints() as heard:
                         decoded = self._decode(image, number, frame)
                 except OSError:
                     self._rule_out_memory()
                     yield from self._rows_before_the_cut(image, frame)
                     raise
-            if errors:  # libtiff went on past them, and cannot say at which byte they were
+            if heard.of_pixels or heard.of_memory:
                 self._rule_out_memory()
-                self._job.tolerate(Damaged(self._traits.name, errors[0], 0), anything_read=True)
+            if heard.of_pixels:  # libtiff went on, and cannot say at which byte the fault was
+                self._job.tolerate(Damaged(self._traits.name, heard.of_pixels, 0), anything_read=True)
             self._decoded = number, decoded
         yield from cut_into_bands(self._decoded[1])
 

@@ -5,36 +5,45 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
+from dataclasses import dataclass
 
 from PIL import Image
 
 _Handler = ctypes.CFUNCTYPE(None, ctypes.c_char_p, ctypes.c_char_p, ctypes.c_void_p)
 _NO_MEMORY = re.compile(rb"no space|memory|allocat", re.IGNORECASE)
-_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+
+
+@dataclass(slots=True)
+class Complaints:
+    of_pixels: str = ""  # the first; those about tags are not among them
+    of_memory: bool = False
+
+
+_heard: ContextVar[Complaints | None] = ContextVar("heard", default=None)
 
 
 @contextmanager
-def decoding_errors() -> Iterator[list[str]]:
-    """Collect those of this thread. Complaints about tags are not among them."""
-    errors: list[str] = []
-    token = _heard.set(errors)
+def complaints() -> Iterator[Complaints]:
+    """Collect those of this thread."""
+    token = _heard.set(heard := Complaints())
     try:
-        yield errors
+        yield heard
     finally:
         _heard.reset(token)
 
 
 @_Handler  # type: ignore[untyped-decorator]
 def _hear(module: bytes | None, format: bytes, arguments: int) -> None:
-    errors = _heard.get()
-    if errors is None:
+    heard = _heard.get()
+    if heard is None:
         if _usual_handler:  # someone else in this process is using Pillow
             _usual_handler(module, format, arguments)
-    elif not errors:
+    elif not heard.of_pixels:
         text = ctypes.create_string_buffer(200)
         ctypes.CDLL(None).vsnprintf(text, ctypes.c_size_t(len(text)), format, ctypes.c_void_p(arguments))
-        if b"Decode" in (module or b"") or _NO_MEMORY.search(text.value):
-            errors.append(text.value.decode("latin-1"))
+        heard.of_memory |= bool(_NO_MEMORY.search(text.value))
+        if b"Decode" in (module or b""):
+            heard.of_pixels = text.value.decode("latin-1")
 
 
 with suppress(AttributeError, OSError):  # a Pillow that hides libtiff's symbols
