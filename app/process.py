@@ -1,14 +1,16 @@
 """Settings of the whole process, which a library may not touch but our own programs may."""
 
 import ctypes
+import signal
 import warnings
 from contextlib import suppress
 
 from PIL import Image
 
-from paleopix.codecs.core.limits import MIB
+from paleopix.codecs.pipeline import MIB
 
 _TRIM_THRESHOLD, _MMAP_THRESHOLD, _ARENA_MAX = -1, -3, -8  # glibc's numbers for mallopt
+_SET_PARENT_DEATH_SIGNAL = 1  # Linux's number for prctl
 
 
 def prepare_process() -> None:
@@ -26,3 +28,11 @@ def return_free_memory() -> None:
     """glibc otherwise keeps the holes in its heap, and resident memory stays at its highest tide."""
     with suppress(AttributeError):
         ctypes.CDLL(None).malloc_trim(0)
+
+
+def leave_signals_to_the_parent() -> None:
+    """A signal to the whole group is the parent's to act on. When the parent dies, however, so does this process."""
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, signal.SIG_IGN)
+    with suppress(AttributeError):
+        ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)

@@ -1,53 +1,50 @@
-"""What one worker process holds for all its requests, and what one request holds for itself."""
+"""What the HTTP process holds for all its requests."""
 
-from dataclasses import dataclass, field
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from pathlib import Path
 
-from starlette.requests import Request
-
-from paleopix.codecs.core.job import Job
-from paleopix.codecs.core.limits import MIB
-
-from .body_buffer import BodyBuffer
-from .jobs.budgets import Budget, Claim, free_spool_space, usable_memory
-from .jobs.pool import Workers
-from .run_dir import DRAINING_FILE
+from .errors import Problem
+from .jobs.pool import Pool
+from .jobs.spooling import SpoolFolder, free_spool_space, server_folder
+from .server.logs import log
 from .settings import Settings
 from .store.folder import Store
 
+_SWEEP_SECONDS, _SWEEP_PATIENCE_SECONDS = 60, 1
+
 
 class Service:
-    def __init__(self, settings: Settings, run_dir: Path) -> None:
-        """`run_dir` is shared with the other workers of this server, and with no replica."""
-        self.settings, self.run_dir = settings, run_dir
-        self.limits = settings.limits()
-        self.store = Store(settings.data_dir, settings.upload_ttl_seconds, settings.max_store_bytes)
-        memory = Budget(run_dir / "memory", settings.memory_budget_bytes or usable_memory() // 2, small=16 * MIB)
-        self.workers = Workers(settings, memory)
-        self.body_buffer = BodyBuffer()
-        self.spool_budget = Budget(run_dir / "spool", settings.spool_budget_bytes or free_spool_space() // 2, 8 * MIB)
+    _spool_root: Path  # while it runs
 
-    @property
-    def is_draining(self) -> bool:
-        return (self.run_dir / DRAINING_FILE).exists()
+    def __init__(self, settings: Settings, workers: int) -> None:
+        self.settings = settings
+        self.pool = Pool(settings, workers)
+        self.store = Store(
+            settings.data_dir, settings.upload_ttl_seconds, settings.max_store_bytes, settings.timeout_seconds
+        )
+        self.is_draining = False
 
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        with server_folder() as self._spool_root:
+            self._spool_budget = self.settings.spool_budget_bytes or free_spool_space() // 2
+            await asyncio.gather(self.pool.start(), self._sweep())
+            sweeper = asyncio.create_task(self._sweep_forever())
+            yield
+            sweeper.cancel()
 
-@dataclass(slots=True)
-class Exchange:
-    """The gateway makes one for each request, and closes it when the reply has gone."""
+    def new_spool_folder(self) -> SpoolFolder:
+        return SpoolFolder(self._spool_root, self._spool_budget)
 
-    service: Service
-    job: Job
-    spool_claim: Claim
-    format: str = ""  # these two are for the log and the metrics
-    to: str = ""
-    facts: dict[str, object] = field(default_factory=dict)
+    async def _sweep_forever(self) -> None:
+        while True:
+            await asyncio.sleep(max(1, min(_SWEEP_SECONDS, self.settings.upload_ttl_seconds)))
+            await self._sweep()
 
-    def close(self) -> None:
-        self.job.close()
-        self.spool_claim.release()
-
-
-def exchange_of(request: Request) -> Exchange:
-    exchange: Exchange = request.scope["paleopix"]
-    return exchange
+    async def _sweep(self) -> None:
+        try:
+            await self.store.sweep(_SWEEP_PATIENCE_SECONDS)
+        except (OSError, Problem) as error:
+            log("warning", message=f"the upload store cannot be swept: {error}")

@@ -2,6 +2,7 @@
 
 import difflib
 import os
+import re
 from dataclasses import fields
 from pathlib import Path
 from typing import Annotated
@@ -11,7 +12,7 @@ from pydantic import BeforeValidator, ByteSize, Field, SecretStr, ValidationErro
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from paleopix.codecs import Limits
-from paleopix.codecs.core.limits import GIB
+from paleopix.codecs.pipeline import GIB
 
 PREFIX = "PALEOPIX_"
 
@@ -20,6 +21,9 @@ _Bytes = Annotated[ByteSize, Field(gt=0)]  # a number, or one with a unit such a
 _Count = Annotated[int, Field(gt=0)]
 _Seconds = Annotated[float, Field(gt=0, le=1e9)]
 _Origin = Annotated[str, Field(pattern=r"^(\*|https?://[^/\s]+)$")]
+
+_CREDENTIAL = re.compile(r"TOKEN|SECRET|PASS|PWD|KEY|AUTH|CRED|BEARER")
+_FROM_KUBERNETES = re.compile(r".*_(SERVICE_HOST|SERVICE_PORT(_\w+)?|PORT(_\d+_\w+)?)")  # for each Service named so
 
 
 def _split(value: object) -> object:
@@ -76,13 +80,25 @@ class Settings(BaseSettings):
         return Limits(**{limit.name: int(getattr(self, limit.name)) for limit in fields(Limits)})
 
 
+_NAMES = [PREFIX + name.upper() for name in Settings.model_fields]
+
+
+def unknown_names() -> list[str]:
+    return sorted(name for name in os.environ if name.upper().startswith(PREFIX) and name.upper() not in _NAMES)
+
+
+def refuse_stray_credentials(settings: Settings) -> None:
+    """Whoever sets such a name means the server to be closed, and it would be open."""
+    for name in [] if settings.api_token else unknown_names():
+        if _CREDENTIAL.search(name.upper()) and not _FROM_KUBERNETES.fullmatch(name):
+            raise BadSetting(f"{name} is not a setting, and the server would be open to all; set {PREFIX}API_TOKEN")
+
+
 def from_environment() -> Settings:
-    known = [PREFIX + name.upper() for name in Settings.model_fields]
-    for name in os.environ:
+    for name in unknown_names():
         # Only near misses: Kubernetes and CI systems set PALEOPIX_PORT, PALEOPIX_URL and the like.
-        if name.startswith(PREFIX) and name.upper() not in known:
-            for meant in difflib.get_close_matches(name, known, 1, 0.92):
-                raise BadSetting(f"{name} is not a setting; did you mean {meant}?")
+        for meant in difflib.get_close_matches(name, _NAMES, 1, 0.92):
+            raise BadSetting(f"{name} is not a setting; did you mean {meant}?")
     try:
         return Settings()
     except ValidationError as errors:

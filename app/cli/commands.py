@@ -81,14 +81,13 @@ def formats(as_json: AsJson = False) -> None:
 def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
-    workers: Annotated[int | None, typer.Option(min=1, help="Default: the CPUs that the process may use.")] = None,
+    workers: Annotated[int | None, typer.Option(min=1, help="How many cores to use. Default: all.")] = None,
 ) -> None:
     """Run the HTTP service. Its settings are environment variables that start with PALEOPIX_."""
-    from ..server import supervisor  # the other commands start faster without it
+    from ..server.serving import serve as run_server  # the other commands start faster without it
 
     with errors_as_exits():
-        stopped_on_request = supervisor.serve(from_environment(), host, port, workers or usable_cpus())
-    raise typer.Exit(Exit.OK if stopped_on_request else 1)
+        run_server(from_environment(), host, port, workers or usable_cpus())
 
 
 def main() -> None:

@@ -4,15 +4,11 @@ from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
 from paleopix.codecs import BadOption, Limits
-from paleopix.codecs.core.errors import quoted
-from paleopix.codecs.core.model import readable
-from paleopix.codecs.core.source import Source
-from paleopix.codecs.core.spool import Spool
+from paleopix.codecs.pipeline import Source, Spool, quoted, readable
 
-from ..body_buffer import Loan
+from ..jobs.tasks import NAME_ESCAPES
 
 FILE_PART = b"file"
-NAME_ESCAPES = {'"': "%22", "\r": "%0D", "\n": "%0A"}  # as browsers and curl write them
 
 _MOST_FIELDS, _LONGEST_FIELD, _LONGEST_NAME = 64, 1024, 1024
 
@@ -25,7 +21,7 @@ def file_name(disposition: dict[bytes, bytes]) -> str:
 
 
 class Form:
-    def __init__(self, boundary: bytes, spool: Spool | Loan, limits: Limits) -> None:
+    def __init__(self, boundary: bytes, spool: Spool, limits: Limits) -> None:
         self._spool, self._limits = spool, limits
         self._files: list[tuple[str, int]] = []  # each name, and where its bytes start
         self._fields: list[tuple[str, bytearray]] = []

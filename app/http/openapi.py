@@ -1,13 +1,11 @@
-"""The API's description. Routes take the raw request, so FastAPI cannot infer it; it is built from the options."""
+"""The API's description. Bodies are streamed, so FastAPI cannot infer it; it is built from the options."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from fastapi import Response
 
-from paleopix.codecs.core.notices import Notice
-from paleopix.codecs.core.options import Option
-from paleopix.codecs.pipeline.registry import FORMATS
+from paleopix.codecs.pipeline import FORMATS, Notice, Option
 
 from .problems import MEDIA_TYPE, STATUS
 from .replies import WARNINGS_HEADER
@@ -82,7 +80,7 @@ def plain_operation(content: Json | None, *errors: int, status: int = 200) -> Js
 def operation(
     options: Sequence[Option[Any]], content: Json | None, *, body: bool = False, stored: bool = False, status: int = 200
 ) -> Json:
-    errors = {400, 401, 413, 415, 422, 429, 503, 507} | ({408} if body else set()) | ({404} if stored else set())
+    errors = {400, 401, 413, 415, 422, 429, 500, 503, 507} | ({408} if body else set()) | ({404} if stored else set())
     arguments = plain_operation(content, *sorted(errors), status=status)
     warnings = {"description": "Codes for what was lost or guessed, with commas between.", "schema": _TEXT}
     arguments["responses"][status]["headers"] = {WARNINGS_HEADER: warnings}

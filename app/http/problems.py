@@ -1,10 +1,14 @@
-"""The service's own errors, and every error as an RFC 9457 problem document."""
+"""Every error as an RFC 9457 problem document."""
 
 import json
 from http import HTTPStatus
 
+from fastapi import Request, Response
+
 from paleopix.codecs import PaleopixError
-from paleopix.codecs.core.errors import is_disk_full
+
+from ..errors import InternalError
+from ..server import metrics
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -26,27 +30,18 @@ STATUS = {
     "draining": 503,
     "storage-full": 507,
 }
-HEADERS = {"unauthorized": {"www-authenticate": "Bearer"}, "busy": {"retry-after": "1"}}
+_HEADERS = {"unauthorized": {"www-authenticate": "Bearer"}, "busy": {"retry-after": "1"}}
 
 
-class Problem(PaleopixError):
-    """An error that only the service or a batch can have."""
-
-    def __init__(self, code: str, detail: str, **facts: object) -> None:
-        super().__init__(detail, **facts)
-        self.code = code
-
-
-def as_problem(error: Exception) -> PaleopixError:
-    if isinstance(error, PaleopixError):
-        return error
-    if is_disk_full(error):
-        return Problem("storage-full", "the server's disk is full; try again later")
-    if isinstance(error, MemoryError):
-        return Problem(
-            "limit-exceeded", "the server lacks the memory for this; PALEOPIX_MAX_BUFFERED_PIXELS is too high"
-        )
-    return Problem("internal-error", "the server failed; its log has the cause, under this request's id")
+def problem_reply(request: Request, problem: PaleopixError) -> Response:
+    """The log and the metrics hear of it too."""
+    facts = request.state.facts
+    facts |= {"code": problem.code, "detail": problem.detail}
+    if isinstance(problem, InternalError):
+        facts["exception"] = problem.cause
+    metrics.REFUSALS.labels(problem.code).inc()
+    headers = {"allow": str(problem.facts["allow"])} if "allow" in problem.facts else _HEADERS.get(problem.code)
+    return Response(document(problem, request_id=facts["request_id"]), STATUS[problem.code], headers, MEDIA_TYPE)
 
 
 def document(problem: PaleopixError, **more: object) -> bytes:

@@ -3,10 +3,11 @@
 from importlib.resources import files
 from importlib.resources.abc import Traversable
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Response
 
-from ..http.problems import Problem
-from ..service import exchange_of
+from ..errors import Problem
+from ..http.dependencies import TheService
+from ..service import Service
 
 router = APIRouter(include_in_schema=False)
 
@@ -29,13 +30,13 @@ _TYPES = {"js": "text/javascript", "css": "text/css", "svg": "image/svg+xml"}
 
 
 @router.get("/")
-async def page(request: Request) -> Response:
-    return _html("index.html", _POLICY.format(""), request)
+async def page(service: TheService) -> Response:
+    return _html("index.html", _POLICY.format(""), service)
 
 
 @router.get("/docs")
-async def docs(request: Request) -> Response:
-    return _html("docs.html", _POLICY.format(" data:"), request)
+async def docs(service: TheService) -> Response:
+    return _html("docs.html", _POLICY.format(" data:"), service)
 
 
 @router.get("/assets/{name:path}")
@@ -46,6 +47,6 @@ async def asset(name: str) -> Response:
     return Response(_ASSETS[name].read_bytes(), 200, {"cache-control": "no-cache"}, media_type)
 
 
-def _html(name: str, policy: str, request: Request) -> Response:
-    text = (_WEB / name).read_text("utf-8").replace("{root}", exchange_of(request).service.settings.root_path)
+def _html(name: str, policy: str, service: Service) -> Response:
+    text = (_WEB / name).read_text("utf-8").replace("{root}", service.settings.root_path)
     return Response(text, 200, {"content-security-policy": policy, "referrer-policy": "no-referrer"}, "text/html")

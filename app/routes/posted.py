@@ -1,30 +1,35 @@
 """Routes that take a file and keep nothing."""
 
-from fastapi import APIRouter, Request, Response
+from typing import Annotated
 
-from ..http.intake import take_input
+from fastapi import APIRouter, Response
+
+from paleopix.codecs.pipeline import ANY_OPTION, COMMON_OPTIONS, SIZE, conversion_options, preview_options
+
+from ..http.dependencies import Work, posted
 from ..http.openapi import ANY_FILE, INFO_JSON, PNG_FILE, operation
-from .actions import CONVERT, INFO, PREVIEW
+from ..http.replies import reply
+from ..jobs import tasks
 
 router = APIRouter(tags=["one file"])
 
 
-@router.put("/convert", operation_id="convert_put", **operation(CONVERT.options, ANY_FILE, body=True))
-@router.post("/convert", **operation(CONVERT.options, ANY_FILE, body=True))
-async def convert(request: Request) -> Response:
+@router.put("/convert", operation_id="convert_put", **operation(ANY_OPTION, ANY_FILE, body=True))
+@router.post("/convert", **operation(ANY_OPTION, ANY_FILE, body=True))
+async def convert(work: Annotated[Work, posted(conversion_options)]) -> Response:
     """Convert a picture to the format that `to` names."""
-    return await CONVERT.perform(request, await take_input(request, CONVERT.check_options))
+    return reply(await work.run(tasks.convert))
 
 
 @router.put("/preview", include_in_schema=False)
-@router.post("/preview", **operation(PREVIEW.options, PNG_FILE, body=True))
-async def preview(request: Request) -> Response:
+@router.post("/preview", **operation((SIZE, *COMMON_OPTIONS), PNG_FILE, body=True))
+async def preview(work: Annotated[Work, posted(preview_options)]) -> Response:
     """Make a PNG that fits `size` × `size`: averaged by area, and never enlarged."""
-    return await PREVIEW.perform(request, await take_input(request, PREVIEW.check_options))
+    return reply(await work.run(tasks.preview), "inline")
 
 
 @router.put("/info", include_in_schema=False)
-@router.post("/info", **operation(INFO.options, INFO_JSON, body=True))
-async def info(request: Request) -> Response:
+@router.post("/info", **operation(COMMON_OPTIONS, INFO_JSON, body=True))
+async def info(work: Annotated[Work, posted(tasks.info_options)]) -> Response:
     """Describe a file and each of its pictures."""
-    return await INFO.perform(request, await take_input(request, INFO.check_options))
+    return reply(await work.run(tasks.describe))

@@ -1,25 +1,32 @@
 """Routes that keep a file for a while."""
 
-import asyncio
 import hashlib
+from collections.abc import Callable
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib.metadata import version
+from typing import Annotated
 
 from fastapi import APIRouter, Request, Response
+from pydantic_core import to_json
 
-from paleopix.codecs.containers.zip_writer import ZipWriter, safe_path
-from paleopix.codecs.core.job import Job
-from paleopix.codecs.core.options import FRAME
-from paleopix.codecs.core.source import Source
-from paleopix.codecs.pipeline.conversion import READING_OPTIONS
-from paleopix.codecs.pipeline.describing import describe_file
-from paleopix.codecs.pipeline.opening import open_files
+from paleopix.codecs.pipeline import (
+    ANY_OPTION,
+    COMMON_OPTIONS,
+    FRAME,
+    READING_OPTIONS,
+    SIZE,
+    Job,
+    Source,
+    conversion_options,
+    preview_options,
+    safe_path,
+)
 
-from ..http.intake import query_of, take_input
+from ..http.dependencies import TheService, Work, posted, stored
 from ..http.openapi import ANY_FILE, INFO_JSON, PNG_FILE, UPLOAD_JSON, operation
-from ..http.replies import FileReply, disposition
-from ..service import exchange_of
-from .actions import CONVERT, INFO, PREVIEW, Action, json_reply
+from ..http.replies import reply, warnings_header
+from ..jobs import tasks
 
 router = APIRouter(tags=["uploads"])
 
@@ -28,82 +35,61 @@ _REMEMBERED = {option.name for option in READING_OPTIONS if option is not FRAME}
 
 
 @router.put("/upload", include_in_schema=False)
-@router.post("/upload", **operation(INFO.options, UPLOAD_JSON, body=True, status=201))
-async def upload(request: Request) -> Response:
+@router.post("/upload", **operation(COMMON_OPTIONS, UPLOAD_JSON, body=True, status=201))
+async def upload(work: Annotated[Work, posted(tasks.info_options)], service: TheService) -> Response:
     """Store a picture that can be read. Reading options given here become the defaults for this upload."""
-    files = await take_input(request, INFO.check_options)
-    exchange = exchange_of(request)
-    service = exchange.service
-
-    def work(job: Job) -> Response:
-        opened = open_files(files, job)
-        exchange.format, info = opened.format.name, describe_file(opened, job)
-        options = {name: value for name, value in job.options.given.items() if name in _REMEMBERED}
-        id, record = service.store.put(files[0] if len(files) == 1 else _zipped(files, opened.stem, job), options, job)
-        links = {name: f"{service.settings.root_path}/{name}/{id}" for name in ("upload", "convert", "preview", "info")}
-        expires_at = datetime.fromtimestamp(record.expires, UTC)
-        reply = json_reply({"id": id, "expires_at": expires_at, "info": info, "links": links}, job, 201)
-        reply.headers["location"] = links["upload"]
-        return reply
-
-    return await service.workers.run(work, exchange.job, request.receive)
-
-
-def _zipped(files: list[Source], stem: str, job: Job) -> Source:
-    sink = job.spool()
-    with ZipWriter(sink) as archive:
-        for file in files:
-            archive.add(safe_path(file.name), file)
-    return sink.source(f"{stem}.zip")
+    info, zipped = await work.run(tasks.prepare_upload)
+    options = {name: value for name, value in work.options.given.items() if name in _REMEMBERED}
+    id, record = await service.store.put(zipped or work.files[0], options)
+    links = {name: f"{service.settings.root_path}/{name}/{id}" for name in ("upload", "convert", "preview", "info")}
+    content = {"id": id, "expires_at": datetime.fromtimestamp(record.expires, UTC), "info": info, "links": links}
+    headers = {"location": links["upload"], **warnings_header(info["warnings"])}
+    return Response(to_json(content) + b"\n", 201, headers, "application/json")
 
 
 @router.get("/upload/{id}", **operation((), ANY_FILE, stored=True))
-async def original(request: Request, id: str) -> Response:
+async def original(id: str, request: Request, service: TheService) -> Response:
     """Return the bytes that were uploaded. An Img set sent as four files comes back as a ZIP of them."""
-    exchange = exchange_of(request)
-    source, _ = await asyncio.to_thread(exchange.service.store.get, id, exchange.job)
+    source, _ = await service.store.get(id)
     caching = _caching(id)
     if _is_cached(request, caching):
         return Response(None, 304, caching)
-    name = safe_path(source.name).rpartition("/")[2] or "picture"
-    return FileReply(source, "application/octet-stream", disposition("attachment", name) | caching)
+    named = replace(source, name=safe_path(source.name).rpartition("/")[2] or "picture")
+    return reply(tasks.Answer(named, "application/octet-stream", []), headers=caching)
 
 
 @router.delete("/upload/{id}", **operation((), None, stored=True, status=204))
-async def delete(request: Request, id: str) -> Response:
+async def delete(id: str, service: TheService) -> Response:
     """Delete an upload."""
-    await asyncio.to_thread(exchange_of(request).service.store.delete, id)
+    await service.store.delete(id)
     return Response(None, 204)
 
 
-@router.get("/convert/{id}", **operation(CONVERT.options, ANY_FILE, stored=True))
-async def convert_upload(request: Request, id: str) -> Response:
+@router.get("/convert/{id}", **operation(ANY_OPTION, ANY_FILE, stored=True))
+async def convert_upload(work: Annotated[Work, stored(conversion_options)]) -> Response:
     """Convert an upload."""
-    return await _perform(CONVERT, request, id)
+    return await _unless_cached(work, tasks.convert)
 
 
-@router.get("/preview/{id}", **operation(PREVIEW.options, PNG_FILE, stored=True))
-async def preview_upload(request: Request, id: str) -> Response:
+@router.get("/preview/{id}", **operation((SIZE, *COMMON_OPTIONS), PNG_FILE, stored=True))
+async def preview_upload(work: Annotated[Work, stored(preview_options)]) -> Response:
     """Preview an upload."""
-    return await _perform(PREVIEW, request, id)
+    return await _unless_cached(work, tasks.preview, "inline")
 
 
-@router.get("/info/{id}", **operation(INFO.options, INFO_JSON, stored=True))
-async def describe_upload(request: Request, id: str) -> Response:
+@router.get("/info/{id}", **operation(COMMON_OPTIONS, INFO_JSON, stored=True))
+async def describe_upload(work: Annotated[Work, stored(tasks.info_options)]) -> Response:
     """Describe an upload."""
-    return await _perform(INFO, request, id)
+    return await _unless_cached(work, tasks.describe)
 
 
-async def _perform(action: Action, request: Request, id: str) -> Response:
-    exchange = exchange_of(request)
-    source, record = await asyncio.to_thread(exchange.service.store.get, id, exchange.job)
-    options = exchange.job.options = action.check_options(record.options | query_of(request))
-    caching = _caching(_VERSION, request.scope["path"], sorted(options.given.items()))
-    if _is_cached(request, caching):
+async def _unless_cached(
+    work: Work, task: Callable[[Job, list[Source]], tasks.Answer], disposition: str = "attachment"
+) -> Response:
+    caching = _caching(_VERSION, work.request.scope["path"], sorted(work.options.given.items()))
+    if _is_cached(work.request, caching):
         return Response(None, 304, caching)
-    reply = await action.perform(request, [source])
-    reply.headers.update(caching)
-    return reply
+    return reply(await work.run(task), disposition, caching)
 
 
 def _caching(*all_that_decides_the_bytes: object) -> dict[str, str]:

@@ -1,1 +1,1 @@
-"""`paleopix serve`: uvicorn's supervisor and workers, with the time-outs that it lacks."""
+"""Starting and stopping; logs; metrics."""

@@ -1,24 +1,24 @@
-"""Prometheus metrics, summed over workers. Every label takes its values from a short, fixed list."""
+"""Prometheus metrics. Every label takes its values from a short, fixed list."""
 
-import os
 from functools import cache
-from pathlib import Path
 
-from prometheus_client import REGISTRY, CollectorRegistry, Counter, Gauge, Histogram, generate_latest, multiprocess
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram, disable_created_metrics
 
-from ..jobs.budgets import is_alive
-from ..run_dir import RUN_DIR_VARIABLE
+disable_created_metrics()  # type: ignore[no-untyped-call]
 
 _BY_FORMAT = ("route", "format", "to")
 _SECONDS = (0.001, 0.005, 0.025, 0.1, 0.25, 1, 2.5, 10, 60, 900)
 
-REQUESTS = Counter("paleopix_requests", "Requests answered.", (*_BY_FORMAT, "status"))
-SECONDS = Histogram("paleopix_request_seconds", "Time from first to last byte.", _BY_FORMAT, buckets=_SECONDS)
-BYTES_IN = Counter("paleopix_received_bytes", "Bytes of request bodies.", _BY_FORMAT)
-BYTES_OUT = Counter("paleopix_sent_bytes", "Bytes of response bodies.", _BY_FORMAT)
-REFUSALS = Counter("paleopix_refusals", "Requests answered with a problem.", ("code",))
-QUEUED = Gauge("paleopix_queue_depth", "Jobs waiting for a thread.", multiprocess_mode="livesum")
-RUNNING = Gauge("paleopix_running_jobs", "Jobs being worked on.", multiprocess_mode="livesum")
+REGISTRY = CollectorRegistry()
+REQUESTS = Counter("paleopix_requests", "Requests answered.", (*_BY_FORMAT, "status"), registry=REGISTRY)
+SECONDS = Histogram(
+    "paleopix_request_seconds", "Time from first to last byte.", _BY_FORMAT, buckets=_SECONDS, registry=REGISTRY
+)
+BYTES_IN = Counter("paleopix_received_bytes", "Bytes of request bodies.", _BY_FORMAT, registry=REGISTRY)
+BYTES_OUT = Counter("paleopix_sent_bytes", "Bytes of response bodies.", _BY_FORMAT, registry=REGISTRY)
+REFUSALS = Counter("paleopix_refusals", "Requests answered with a problem.", ("code",), registry=REGISTRY)
+QUEUED = Gauge("paleopix_queue_depth", "Jobs waiting for a process or for memory.", registry=REGISTRY)
+RUNNING = Gauge("paleopix_running_jobs", "Jobs being worked on.", registry=REGISTRY)
 
 
 @cache
@@ -30,14 +30,3 @@ def series(route: str, format: str, to: str, status: int) -> tuple[Counter, Hist
         BYTES_IN.labels(*labels),
         BYTES_OUT.labels(*labels),
     )
-
-
-def exposition() -> bytes:
-    if not (folder := os.environ.get(RUN_DIR_VARIABLE)):
-        return generate_latest(REGISTRY)
-    for path in Path(folder).glob("gauge_live*.db"):
-        if not is_alive(int(path.stem.rpartition("_")[2])):
-            path.unlink(missing_ok=True)
-    registry = CollectorRegistry()
-    multiprocess.MultiProcessCollector(registry)  # type: ignore[no-untyped-call]
-    return generate_latest(registry)

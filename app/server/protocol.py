@@ -1,88 +1,97 @@
-"""uvicorn's HTTP, with bounds on clients that never finish their headers or never read their reply."""
+"""uvicorn's HTTP, with the time-outs that it lacks: for headers that never end, and a reply that is not read."""
 
 import asyncio
-from functools import cache
+import fcntl
+import termios
+from array import array
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from http import HTTPStatus
-from typing import cast
+from typing import Any
 
-from uvicorn.protocols.http.flow_control import HIGH_WATER_LIMIT
-from uvicorn.protocols.http.httptools_impl import HttpToolsProtocol
+from uvicorn.protocols.http.zttp_impl import ZttpProtocol
 
+from ..errors import Problem
 from ..http import problems
-from ..http.intake import BODY_HAS_ARRIVED
-from ..settings import from_environment
-from .transport import JoiningTransport
-
-MOST_HEADER_BYTES = 1 << 16
 
 
-@cache
-def _idle_seconds() -> float:
-    return from_environment().upload_idle_seconds
+class Connection(ZttpProtocol):
+    """It tells the application of itself in the state of each request, and so learns when one is being served."""
 
+    idle_seconds: float
 
-class Protocol(HttpToolsProtocol):
-    _header_timer: asyncio.TimerHandle | None = None
-    _write_timer: asyncio.TimerHandle | None = None
-    _header_bytes: int | None = 0  # None from the end of a request's headers to the end of its body
+    def __init__(self, app_state: dict[str, Any], **arguments: Any) -> None:
+        super().__init__(app_state={**app_state, "serving": self._serving}, **arguments)
+        self._requests = 0
+        self._has_begun_headers = False
+        self._header_timer: asyncio.TimerHandle | None = None
+        self._reader_timer: asyncio.TimerHandle | None = None
 
     def connection_made(self, transport: asyncio.Transport) -> None:  # type: ignore[override]
-        super().connection_made(cast(asyncio.Transport, JoiningTransport(transport, self.loop)))
-        self._header_timer = self.loop.call_later(_idle_seconds(), self._headers_are_late)
+        super().connection_made(transport)
+        self._wire = transport
+        transport.set_write_buffer_limits(0)  # so that even a reply's last few bytes are watched
+        self._await_headers()
 
     def connection_lost(self, exc: Exception | None) -> None:
-        for timer in filter(None, (self._header_timer, self._write_timer)):
+        for timer in filter(None, (self._header_timer, self._reader_timer)):
             timer.cancel()
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
-        cycle = self.cycle
-        reading_headers = self._header_bytes is not None
+        if not self._requests:
+            self._has_begun_headers = True
+            self._await_headers()
         super().data_received(data)
-        if reading_headers and self._header_bytes is not None and self.cycle is cycle:
-            self._header_bytes += len(data)
-            if self._header_bytes > MOST_HEADER_BYTES:
-                self.send_400_response(f"the headers are over {MOST_HEADER_BYTES:,} bytes")
-            elif not self._header_timer and (cycle is None or cycle.response_complete):
-                self._header_timer = self.loop.call_later(_idle_seconds(), self._headers_are_late)
-
-    def on_headers_complete(self) -> None:
-        if self._header_timer:
-            self._header_timer.cancel()
-        self._header_timer = self._header_bytes = None
-        super().on_headers_complete()
-
-    def on_body(self, body: bytes) -> None:
-        # uvicorn gathers pieces in a bytearray, copying each twice. Only a chunked body has several at once.
-        if len(body) > HIGH_WATER_LIMIT and not self.cycle.body and b"transfer-encoding" not in dict(self.headers):
-            self.cycle.body = b""  # type: ignore[assignment]
-        super().on_body(body)
-
-    def on_message_complete(self) -> None:
-        self._header_bytes = 0
-        self.scope["state"][BODY_HAS_ARRIVED] = True
-        super().on_message_complete()
 
     def pause_writing(self) -> None:
         super().pause_writing()
-        self._write_timer = self.loop.call_later(_idle_seconds(), self.transport.abort)
+        self._watch_reader(float("inf"))
 
     def resume_writing(self) -> None:
         super().resume_writing()
-        if self._write_timer:
-            self._write_timer.cancel()
+        if self._reader_timer:
+            self._reader_timer.cancel()
 
     def send_400_response(self, msg: str) -> None:
-        self._refuse(problems.Problem("bad-request", msg))
+        self._refuse(Problem("bad-request", "the request is not valid HTTP, or its headers or trailers are too long"))
+
+    @contextmanager
+    def _serving(self) -> Iterator[None]:
+        if self._header_timer:
+            self._header_timer.cancel()
+        self._header_timer, self._has_begun_headers = None, False
+        self._requests += 1
+        try:
+            yield
+        finally:
+            self._requests -= 1
+
+    def _await_headers(self) -> None:
+        if not self._header_timer:
+            self._header_timer = asyncio.get_running_loop().call_later(self.idle_seconds, self._headers_are_late)
 
     def _headers_are_late(self) -> None:
-        if self._header_bytes:
-            self._refuse(problems.Problem("upload-timeout", "the request's headers never ended"))
-        self.transport.close()
+        if self._has_begun_headers:
+            self._refuse(Problem("upload-timeout", "the request's headers never ended"))
+        self._wire.close()
 
-    def _refuse(self, problem: problems.Problem) -> None:
+    def _watch_reader(self, unread_before: float) -> None:
+        if (unread := self._unread_bytes()) < unread_before:
+            self._reader_timer = asyncio.get_running_loop().call_later(self.idle_seconds, self._watch_reader, unread)
+        else:
+            self._wire.abort()
+
+    def _unread_bytes(self) -> int:
+        """The kernel's queue counts too: it holds megabytes, and a slow reader takes minutes to make room in it."""
+        in_the_kernel = array("i", [0])
+        with suppress(OSError):
+            fcntl.ioctl(self._wire.get_extra_info("socket").fileno(), termios.TIOCOUTQ, in_the_kernel)
+        return self._wire.get_write_buffer_size() + in_the_kernel[0]
+
+    def _refuse(self, problem: Problem) -> None:
         body, status = problems.document(problem), HTTPStatus(problems.STATUS[problem.code])
         head = f"HTTP/1.1 {status.value} {status.phrase}\r\ncontent-type: {problems.MEDIA_TYPE}\r\n"
-        if not self.transport.is_closing():
-            self.transport.write(f"{head}content-length: {len(body)}\r\nconnection: close\r\n\r\n".encode() + body)
-            self.transport.close()
+        if not self._wire.is_closing():
+            self._wire.write(f"{head}content-length: {len(body)}\r\nconnection: close\r\n\r\n".encode() + body)
+            self._wire.close()

@@ -1,0 +1,89 @@
+"""A job process's side: it runs one task at a time, under a memory cap, and reports how that went."""
+
+import gc
+import resource
+import signal
+import threading
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from paleopix.codecs import Limits
+from paleopix.codecs.pipeline import MIB, Allowance, Job, Options
+
+from ..errors import as_problem
+from ..process import leave_signals_to_the_parent, prepare_process, return_free_memory
+from . import tasks  # noqa: F401 (so that a warm process has loaded them)
+from .memory import FREE_BYTES, NeedsMemory, capped
+from .spooling import SpoolFolder, SpoolFull
+
+OptionChecker = Callable[[Mapping[str, str]], Options]
+
+_BAND_BYTES = 32 * MIB  # of the free bytes, what a job needs beside the memory that it estimates
+_IDLE_SECONDS = 0.5
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """What a job is made from. Options cross as text, and are checked again."""
+
+    given: Mapping[str, str]
+    check_options: OptionChecker
+    limits: Limits
+    folder: SpoolFolder
+    threads: int
+    share: int  # of the memory budget
+    could_have_more: bool
+
+
+@dataclass(slots=True)
+class Report:
+    value: Any = None
+    error: Exception | None = None
+    format: str = ""
+
+
+@cache
+def prepare() -> None:
+    prepare_process()
+    leave_signals_to_the_parent()
+    threading.stack_size(MIB)  # stacks count against the cap
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    with suppress(OSError):  # where the whole container runs short, the kernel then ends a job and not the server
+        Path("/proc/self/oom_score_adj").write_text("1000")
+    signal.signal(signal.SIGALRM, lambda *_: return_free_memory())
+    gc.freeze()
+
+
+def run(terms: Terms, task: Callable[..., object], *arguments: object) -> Report:
+    def check_estimate(count: int) -> None:
+        if terms.could_have_more and count + _BAND_BYTES > FREE_BYTES + terms.share:
+            raise NeedsMemory(count)
+
+    prepare()
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    allowance = Allowance(threads=terms.threads, reserve_memory=check_estimate, scratch=terms.folder)
+    report = Report()
+    with Job(terms.check_options(terms.given), terms.limits, allowance) as job:
+        try:
+            with capped(FREE_BYTES + terms.share):
+                report.value = task(job, *arguments)
+        except Exception as error:
+            report.error = _portable(error)
+    report.format = job.format
+    if terms.share or isinstance(report.error, NeedsMemory):
+        gc.collect()  # the share is another job's as soon as this one has reported
+        return_free_memory()
+    signal.setitimer(signal.ITIMER_REAL, _IDLE_SECONDS)
+    return report
+
+
+def _portable(error: Exception) -> Exception:
+    """The error without its history, which holds the job's pixels."""
+    if not isinstance(error, NeedsMemory | SpoolFull):
+        error = NeedsMemory(0) if isinstance(error, MemoryError) else as_problem(error)
+    error.__context__ = error.__cause__ = None
+    return error.with_traceback(None)

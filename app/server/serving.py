@@ -1,0 +1,57 @@
+"""`paleopix serve`: one uvicorn process, which starts the job processes."""
+
+import logging
+import signal
+from types import FrameType
+
+import uvicorn
+
+from ..main import create_app
+from ..service import Service
+from ..settings import PREFIX, BadSetting, Settings, refuse_stray_credentials, unknown_names
+from . import logs
+from .protocol import Connection
+
+_KEEP_ALIVE_SECONDS = 75  # longer than nginx's, so that the proxy is always the one to close
+
+
+def serve(settings: Settings, host: str, port: int, workers: int) -> None:
+    refuse_stray_credentials(settings)
+    app = create_app(settings, workers)
+    service: Service = app.state.service
+    try:
+        service.store.check()
+    except OSError as error:
+        raise BadSetting(f"{PREFIX}DATA_DIR={str(settings.data_dir)!r} is not a writable folder: {error}") from None
+    if names := unknown_names():
+        logs.log("warning", message=f"these are not settings, and are ignored: {', '.join(names)}")
+
+    class TimedConnection(Connection):
+        idle_seconds = settings.upload_idle_seconds
+
+    class DrainingServer(uvicorn.Server):
+        def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+            service.is_draining = True
+            super().handle_exit(sig, frame)
+
+    config = uvicorn.Config(
+        app,
+        host=host,
+        port=port,
+        loop="uvloop",
+        http=TimedConnection,
+        ws="none",
+        lifespan="on",
+        log_config=logs.CONFIG,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        timeout_keep_alive=_KEEP_ALIVE_SECONDS,
+        timeout_lame_duck=settings.drain_seconds,
+        timeout_graceful_shutdown=int(settings.batch_timeout_seconds + settings.timeout_seconds),
+    )
+    logging.captureWarnings(True)
+    # uvicorn raises the signal again once it has stopped, but a stop that was asked for is a success.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: None)
+    DrainingServer(config).run()
