@@ -17,7 +17,7 @@ from ..process import prepare_process
 from ..settings import from_environment
 from . import converting
 from .describing import show_formats, show_info
-from .exits import Exit, errors_as_exits
+from .exits import errors_as_exits
 from .flags import with_flags
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)

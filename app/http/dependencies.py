@@ -69,7 +69,9 @@ def posted(check_options: OptionChecker, timeout: str = "timeout_seconds") -> An
         service = await _service(request)
         async with service.new_spool_folder() as folder:
             files, given = await take_input(request, service, folder, check_options)
-            yield Work(request, Ticket(service.pool, folder, given, check_options, timeout), files, check_options(given))
+            yield Work(
+                request, Ticket(service.pool, folder, given, check_options, timeout), files, check_options(given)
+            )
 
     return Depends(dependency)
 

@@ -2,23 +2,19 @@
 
 import asyncio
 import os
-import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator, Mapping
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager
-from dataclasses import dataclass, field
-from typing import Concatenate, ParamSpec, TypeVar, cast
 
 import anyio
 from anyio import to_process
 
-from paleopix.codecs.pipeline import Job, usable_cpus
+from paleopix.codecs.pipeline import usable_cpus
 
 from ..errors import InternalError, Problem
 from ..server import metrics
 from ..settings import PREFIX, Settings
 from . import child
-from .memory import FREE_BYTES, MemoryBudget, NeedsMemory, usable_memory
-from .spooling import SpoolFolder, SpoolFull
+from .memory import MemoryBudget, usable_memory
 
 PROCESSES_A_WORKER = 2  # so that one long job does not hold up the short ones
 MEMORY_SETTING = f"{PREFIX}MEMORY_BUDGET_BYTES"
@@ -103,5 +99,3 @@ class Pool:
     async def _warm_one(self) -> None:
         with anyio.CancelScope(shield=True):
             await to_process.run_sync(child.prepare, limiter=self._limiter)
-
-

@@ -1,10 +1,12 @@
+import os
 import re
+import subprocess
 
 import pytest
 
 from tests.support.http import problem
 from tests.support.pictures import noise, saved
-from tests.support.server import Server, finish, request
+from tests.support.server import PALEOPIX, Server, finish, request
 
 FILE = saved(noise(3, 3), "utah-rle")
 TOKEN = {"Authorization": "Bearer s3cret"}
@@ -71,3 +73,26 @@ def test_cors_is_off_unless_set(server, guarded):
         "Paleopix-Warnings"
         in guarded.get("/formats", Origin="https://a.example").headers["access-control-expose-headers"]
     )
+
+
+@pytest.mark.parametrize("name", ["PALEOPIX_TOKEN", "PALEOPIX_API_KEY", "paleopix_password"])
+def test_a_stray_credential_never_starts_an_open_server(name, tmp_path):
+    environment = os.environ | {name: "s3cret", "PALEOPIX_API_TOKEN": "", "PALEOPIX_DATA_DIR": str(tmp_path)}
+    done = subprocess.run(
+        [PALEOPIX, "serve", "--port", "0"], env=environment, capture_output=True, text=True, timeout=60
+    )
+    assert (done.returncode, name in done.stderr, "PALEOPIX_API_TOKEN" in done.stderr) == (2, True, True)
+    assert "s3cret" not in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("settings", "names"),
+    [
+        ({"url": "s3cret", "auth_port_80_tcp": "s3cret"}, "PALEOPIX_AUTH_PORT_80_TCP, PALEOPIX_URL"),
+        ({"token": "s3cret", "api_token": "s3cret"}, "PALEOPIX_TOKEN"),
+    ],
+)
+def test_other_unknown_names_are_logged_without_their_values(settings, names):
+    with Server(**settings) as server:
+        assert server.logged(level="warning")[0]["message"].endswith(names)
+        assert "s3cret" not in server.log.read_text()

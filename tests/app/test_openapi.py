@@ -2,7 +2,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from paleopix.codecs.pipeline.conversion import ANY_OPTION
+from paleopix.codecs.pipeline import ANY_OPTION
 from tests.support.server import Server
 
 
@@ -10,7 +10,7 @@ def test_both_body_forms_every_option_and_every_error_are_described(server):
     operation = server.get("/openapi.json").json()["paths"]["/convert"]["post"]
     assert {parameter["name"] for parameter in operation["parameters"]} == {option.name for option in ANY_OPTION}
     assert set(operation["requestBody"]["content"]) == {"application/octet-stream", "multipart/form-data"}
-    assert set(operation["responses"]) == {"200", "400", "401", "408", "413", "415", "422", "429", "503", "507"}
+    assert set(operation["responses"]) == {"200", "400", "401", "408", "413", "415", "422", "429", "500", "503", "507"}
 
 
 def test_schemathesis_finds_no_reply_outside_the_description(tmp_path):

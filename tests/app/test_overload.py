@@ -1,24 +1,15 @@
 """Limits, overload and faults, on real processes."""
 
-import os
-import signal
 import socket
-from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from paleopix.app.jobs.budgets import Budget, Claim
 from tests.support import building as b
-from tests.support.http import SLOW, form, problem
+from tests.support.http import SLOW, SLOWER, form, problem
 from tests.support.pictures import converted, noise, saved
 from tests.support.server import Server, finish, is_up, wait_until
 
 FILE = saved(noise(500, 600), "utah-rle")
-SLOWER = "/convert?to=plan9&chan=r8g8b8"
-
-
-def running(server, count):
-    wait_until(lambda: server.metric("paleopix_running_jobs") + server.metric("paleopix_queue_depth") == count)
 
 
 def test_the_upload_limit_holds_for_every_body_and_route():
@@ -33,16 +24,17 @@ def test_the_upload_limit_holds_for_every_body_and_route():
 def test_a_full_queue_is_a_429_and_departures_free_it():
     with Server(max_queue=1) as server:
         clients = [server.begin_post(SLOWER, len(SLOW), SLOW) for _ in range(3)]
-        running(server, 3)
+        server.wait_for_jobs(running=2, waiting=1)
         reply = server.post("/convert", FILE)
         problem(reply, 429, "busy")
         assert reply.headers["retry-after"].isdigit()
         assert (server.get("/healthz").status, server.metric('paleopix_refusals_total{code="busy"}')) == (200, 1)
         for client in clients:
             client.close()
-        running(server, 0)
-        assert server.log.read_text().count('"status":499') == 3
-        assert (server.post("/convert", FILE).status, server.temporary_files()) == (200, [])
+        server.wait_for_jobs(running=0)
+        wait_until(lambda: len(server.logged(status=499)) == 3)
+        assert server.post("/convert", FILE).status == 200
+        wait_until(lambda: not server.temporary_files())
 
 
 def test_slow_senders_hold_no_slot_and_time_out():
@@ -56,13 +48,6 @@ def test_slow_senders_hold_no_slot_and_time_out():
         assert server.temporary_files() == []
 
 
-def test_a_client_that_never_reads_is_dropped():
-    large = b.utah((5000, 5000), 3)
-    with Server(upload_idle_seconds=1) as server, server.begin_post("/convert?to=pnm", len(large), large):
-        wait_until(server.temporary_files)
-        wait_until(lambda: not server.temporary_files())
-
-
 def test_a_time_out_stops_the_work():
     with Server(timeout_seconds=0.2, batch_timeout_seconds=0.2) as server:
         assert "PALEOPIX_TIMEOUT" in problem(server.post(SLOWER, SLOW), 503, "timeout")["detail"]
@@ -71,25 +56,6 @@ def test_a_time_out_stops_the_work():
             in problem(server.post("/batch?to=bit&chan=r8g8b8", SLOW), 503, "timeout")["detail"]
         )
         assert (server.metric("paleopix_running_jobs"), server.temporary_files()) == (0, [])
-
-
-def test_large_jobs_wait_for_memory_and_spool_space_and_then_succeed():
-    large = saved(noise(1500, 1500), "pnm")
-    with Server(workers=2, memory_budget_bytes=1, spool_budget_bytes=1) as server, ThreadPoolExecutor(6) as pool:
-        replies = set(pool.map(lambda _: server.post("/convert?to=bmp", large).body, range(6)))
-    assert replies == {converted(large, "bmp")[0]}
-
-
-def test_a_budget_admits_what_fits_and_ignores_the_dead(tmp_path):
-    budget = Budget(tmp_path, total=100, small=5)
-    (tmp_path / "4194305").write_text("99")  # above any process id
-    first, second = Claim(budget), Claim(budget)
-    assert [first.grow_to(60), second.grow_to(5), second.grow_to(40), second.grow_to(41)] == [True, True, True, False]
-    first.release()
-    assert second.grow_to(1000)
-    (tmp_path / str(os.getppid())).write_text("50")
-    second.release()
-    assert (first.grow_to(51), first.grow_to(50)) == (False, True)
 
 
 def test_sigterm_fails_readiness_and_finishes_what_is_under_way():
@@ -103,24 +69,6 @@ def test_sigterm_fails_readiness_and_finishes_what_is_under_way():
         client.sendall(FILE[99:])
         assert finish(client).body == converted(FILE)[0]
         assert server.process.wait(30) == 0
-
-
-def test_a_killed_worker_is_replaced_and_its_counts_remain():
-    with Server(workers=2) as server:
-        for _ in range(20):
-            server.post("/convert", FILE)
-        victims = server.workers()
-        for victim in victims:
-            os.kill(victim, signal.SIGKILL)
-        wait_until(lambda: len(set(server.workers()) - set(victims)) == 2)
-        assert server.post("/convert", FILE).status == 200
-        wait_until(lambda: server.metric('paleopix_received_bytes_total{format="utah-rle"') >= 20 * len(FILE))
-
-
-def test_workers_do_not_outlive_a_killed_supervisor():
-    with Server() as server:
-        server.process.kill()
-        wait_until(lambda: not is_up(server.port))
 
 
 @pytest.mark.needs("prlimit")

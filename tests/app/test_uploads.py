@@ -1,3 +1,4 @@
+import fcntl
 import json
 import os
 import time
@@ -13,6 +14,7 @@ from tests.support.server import Server, request, wait_until
 
 PIXELS = noise(30, 40)
 FILE = saved(PIXELS, "utah-rle")
+ICON = saved(noise(3, 3), "utah-rle")
 
 
 def stored_files(server):
@@ -102,12 +104,25 @@ def test_uploads_expire_and_are_swept():
         wait_until(lambda: not stored_files(server))
 
 
-def test_a_full_store_refuses_and_evicts_nothing():
-    with Server(workers=2, max_store_bytes=5 * (len(FILE) + 100)) as server, ThreadPoolExecutor(8) as pool:
-        replies = list(pool.map(lambda _: server.post("/upload", FILE), range(16)))
+def test_a_full_store_counts_whole_blocks_and_refuses_and_evicts_nothing():
+    with Server(workers=2, max_store_bytes=5 * 4096) as server, ThreadPoolExecutor(8) as pool:
+        replies = list(pool.map(lambda _: server.post("/upload", ICON), range(16)))
         links = [reply.json()["links"]["upload"] for reply in replies if reply.status == 201]
         assert sorted(reply.status for reply in replies) == [201] * 5 + [507] * 11
-        assert "MAX_STORE_BYTES" in problem(server.post("/upload", FILE), 507, "storage-full")["detail"]
-        assert all(server.get(link).body == FILE for link in links)
+        assert "MAX_STORE_BYTES" in problem(server.post("/upload", ICON), 507, "storage-full")["detail"]
+        assert all(server.get(link).body == ICON for link in links)
         request(server.port, "DELETE", links[0])
+        assert server.post("/upload", ICON).status == 201
+
+
+def test_a_stuck_lock_holds_up_only_changes_to_the_store():
+    with Server(timeout_seconds=3) as server, ThreadPoolExecutor(12) as pool:
+        link = server.post("/upload", FILE).json()["links"]["convert"]
+        with (server.data_dir / "v1" / "usage").open() as usage:
+            fcntl.flock(usage, fcntl.LOCK_EX)
+            stuck = [pool.submit(server.post, "/upload", FILE) for _ in range(12)]
+            wait_until(lambda: sum(target.endswith("usage") for target in server.descriptors()) == 8)
+            assert (server.post("/convert", FILE).status, server.get(link).status) == (200, 200)
+            assert not any(upload.done() for upload in stuck)
+            assert all("store" in problem(upload.result(), 503, "timeout")["detail"] for upload in stuck)
         assert server.post("/upload", FILE).status == 201

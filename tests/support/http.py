@@ -7,6 +7,7 @@ from .building import utah
 BOUNDARY = "a-boundary-4e1f"
 # A few bytes that take seconds.
 SLOW = utah((16000, 16000), 3)
+SLOWER = "/convert?to=plan9&chan=r8g8b8"
 
 
 def form(files, **fields):

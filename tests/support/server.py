@@ -75,11 +75,8 @@ class Server(AbstractContextManager):
                 command, cwd=folder, env=environment | {"TMPDIR": str(self.spool_dir)}, stdout=log, stderr=log
             )
         try:
-            wait_until(
-                lambda: self.process.poll() is not None or self.log.read_text().count("startup complete") >= workers
-            )
+            wait_until(lambda: self.process.poll() is not None or "running on" in self.log.read_text(), 90)
             assert self.process.poll() is None, self.log.read_text()
-            wait_until(lambda: is_up(self.port))
         except BaseException:
             self.__exit__()
             raise
@@ -93,7 +90,7 @@ class Server(AbstractContextManager):
         self._folder.cleanup()
 
     def kill(self):
-        for pid in [self.process.pid, *self.workers()]:
+        for pid in self.processes():
             with suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGKILL)
         self.process.wait()
@@ -116,30 +113,52 @@ class Server(AbstractContextManager):
         lines = self.get("/metrics").body.decode().splitlines()
         return sum(float(line.split()[-1]) for line in lines if line.startswith(name))
 
+    def wait_for_jobs(self, running, waiting=0):
+        names = "paleopix_running_jobs", "paleopix_queue_depth"
+        wait_until(lambda: [*map(self.metric, names)] == [running, waiting])
+
+    def processes(self):
+        return [self.process.pid, *self.workers()]
+
     def workers(self):
+        """The job processes."""
         found = []
         for folder in Path("/proc").glob("[0-9]*"):
             with suppress(OSError):
                 is_child = f"PPid:\t{self.process.pid}\n" in (folder / "status").read_text()
-                if is_child and b"spawn_main" in (folder / "cmdline").read_bytes():
+                if is_child and (folder / "cmdline").read_bytes():  # one that has ended has none
                     found.append(int(folder.name))
         return found
 
     def memory(self, field="VmRSS"):
-        """Bytes in all the workers. VmHWM is the peak."""
-        lines = [line for pid in self.workers() for line in Path(f"/proc/{pid}/status").read_text().splitlines()]
+        """Bytes in all the processes. VmHWM is the peak."""
+        lines = [line for pid in self.processes() for line in Path(f"/proc/{pid}/status").read_text().splitlines()]
         return sum(int(line.split()[1]) << 10 for line in lines if line.startswith(f"{field}:"))
 
     def descriptors(self):
         found = []
-        for link in (link for pid in self.workers() for link in Path(f"/proc/{pid}/fd").iterdir()):
+        for link in (link for pid in self.processes() for link in Path(f"/proc/{pid}/fd").iterdir()):
             with suppress(OSError):
                 found.append(os.readlink(link))
         return found
 
     def temporary_files(self):
+        """Those with a name, and those that a process still holds."""
         held = [target for target in self.descriptors() if target.startswith(str(self.spool_dir))]
-        return held + os.listdir(self.spool_dir)
+        named = [os.path.join(folder, name) for folder, _, names in os.walk(self.spool_dir) for name in names]
+        return named + [target for target in held if not os.path.isdir(target)]
+
+    def spooled_bytes(self):
+        total = 0
+        for path in set(self.temporary_files()):
+            with suppress(OSError):
+                total += os.path.getsize(path)
+        return total
+
+    def logged(self, **wanted):
+        """The log's lines that have those fields."""
+        lines = [json.loads(line) for line in self.log.read_text().split("\n")[:-1]]
+        return [line for line in lines if wanted.items() <= line.items()]
 
 
 def finish(connection):

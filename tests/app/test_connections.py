@@ -1,0 +1,73 @@
+"""Clients as they really are: they offer HTTP/2, send trailers, and read slowly or never."""
+
+import socket
+import subprocess
+import time
+
+import pytest
+
+from tests.support import building as b
+from tests.support.http import problem
+from tests.support.pictures import converted, noise, saved
+from tests.support.server import Server, finish, wait_until
+
+FILE = saved(noise(30, 40), "utah-rle")
+LARGE = b.utah((3000, 3000), 3)  # 27 MB as PNM
+CHUNKED = b"GET /healthz HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n\r\n0\r\n"
+
+
+@pytest.fixture(scope="module")
+def impatient():
+    with Server(upload_idle_seconds=1) as running:
+        yield running
+
+
+def test_an_offer_of_http_2_does_not_lose_the_body(server):
+    offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2_Settings": "AAMAAABk"}
+    for body in (FILE, iter([FILE[:9], FILE[9:]])):
+        assert server.post("/convert", body, **offer).body == converted(FILE)[0]
+
+
+@pytest.mark.needs("curl")
+def test_nor_does_curl_s(server):
+    command = ["curl", "-sS", "--noproxy", "*", "--http2", "--data-binary", "@-", f"{server.url}/convert"]
+    assert subprocess.run(command, input=FILE, capture_output=True).stdout == converted(FILE)[0]
+
+
+@pytest.mark.parametrize("piece", [b"a" * 8000, b"A: %s\r\n" % (b"a" * 8000)], ids=["one", "many"])
+def test_trailers_are_bounded_like_headers(server, piece):
+    with socket.create_connection(("127.0.0.1", server.port), timeout=30) as connection, pytest.raises(ConnectionError):
+        connection.sendall(CHUNKED + b"A: " + piece * 5000)
+
+
+def test_trailers_that_never_end_time_out(impatient):
+    connection = socket.create_connection(("127.0.0.1", impatient.port), timeout=30)
+    connection.sendall(CHUNKED.replace(b"GET /healthz", b"POST /convert") + b"A: a")
+    problem(finish(connection), 408, "upload-timeout")
+
+
+def test_a_second_request_s_headers_time_out_too_but_an_idle_connection_stays(impatient):
+    connection = socket.create_connection(("127.0.0.1", impatient.port), timeout=30)
+    connection.sendall(b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n")
+    assert finish(connection.dup()).status == 200
+    time.sleep(1.5)
+    connection.sendall(b"GET /healthz HTTP/1.1\r\n")
+    problem(finish(connection), 408, "upload-timeout")
+
+
+def test_a_slow_steady_reader_gets_everything(impatient):
+    with impatient.begin_post("/convert?to=pnm", len(LARGE), LARGE) as connection:
+        count = 0
+        for _ in range(70):  # for over three idle times, and far too slowly to empty the kernel's queue in one
+            count += len(connection.recv(16384))
+            time.sleep(0.05)
+        while count < 27_000_000:
+            assert (data := connection.recv(1 << 20))
+            count += len(data)
+
+
+def test_a_client_that_never_reads_is_dropped_and_the_log_says_so(impatient):
+    with impatient.begin_post("/convert?to=pnm", len(LARGE), LARGE):
+        (line,) = wait_until(lambda: impatient.logged(status=499))
+        assert line["bytes_out"] < 20_000_000
+        assert impatient.temporary_files() == []
