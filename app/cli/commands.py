@@ -7,11 +7,8 @@ from typing import Annotated
 import typer
 
 from paleopix.codecs.batch import BATCH_OPTIONS
-from paleopix.codecs.core.cpus import usable_cpus
-from paleopix.codecs.core.options import Options
-from paleopix.codecs.library.api import as_text
-from paleopix.codecs.pipeline.conversion import ANY_OPTION, READING_OPTIONS
-from paleopix.codecs.pipeline.describing import describe_abilities
+from paleopix.codecs.pipeline import ANY_OPTION, READING_OPTIONS, Options, as_text, describe_abilities, usable_cpus
+
 
 from ..process import prepare_process
 from ..settings import from_environment

@@ -62,7 +62,8 @@ def test_a_slow_steady_reader_gets_everything(impatient):
             count += len(connection.recv(16384))
             time.sleep(0.05)
         while count < 27_000_000:
-            assert (data := connection.recv(1 << 20))
+            data = connection.recv(1 << 20)
+            assert data
             count += len(data)
 
 
