@@ -9,7 +9,6 @@ import typer
 from paleopix.codecs.batch import BATCH_OPTIONS
 from paleopix.codecs.pipeline import ANY_OPTION, READING_OPTIONS, Options, as_text, describe_abilities, usable_cpus
 
-
 from ..process import prepare_process
 from ..settings import from_environment
 from . import converting
