@@ -50,8 +50,9 @@ def open_files(sources: Sequence[Source], job: Job) -> Opened:
     return open_set(*sets[0], job)
 
 
-def gather(files: Sequence[Member], job: Job, formats: Sequence[Format] = FORMATS) -> list[tuple[Format, FileSet]]:
+def gather(files: Sequence[Member], job: Job, only: Format | None = None) -> list[tuple[Format, FileSet]]:
     """The sets among these files."""
+    formats = [only] if only else FORMATS
     return [(format, found) for format in formats if format.grouping for found in format.grouping.gather(files, job)]
 
 
@@ -64,7 +65,7 @@ def open_unwrapped(source: Source, wrappers: list[str], job: Job) -> Opened:
     stated, stem = job.options.get(FROM), _last_part(stem_of(source.name))
     # Archives come before detection, for a tar starts with a file's name, which could be anyone's magic.
     if (not stated or stated.grouping) and (kind := archive_kind(source.read(0, HEAD_BYTES))):
-        opened = _open_archive(kind, source, [stated] if stated else FORMATS, job)
+        opened = _open_archive(kind, source, stated, job)
         return replace(opened, wrappers=[*wrappers, kind], stem=stem)
     format = stated or detect(source)
     return Opened(format, wrappers, stem, _all_frames(format.read(source, job), job))
@@ -83,9 +84,9 @@ def _open_alone(source: Source, job: Job) -> Opened:
     raise UnknownFormat(detail)
 
 
-def _open_archive(kind: str, source: Source, formats: Sequence[Format], job: Job) -> Opened:
+def _open_archive(kind: str, source: Source, stated: Format | None, job: Job) -> Opened:
     files = members(kind, source, job)
-    sets = gather(files, job, formats)
+    sets = gather(files, job, stated)
     if len(sets) != 1:
         holds = f"this {kind} holds {len(sets)} such sets"
         raise UnknownFormat(f"an archive is one picture if it holds {_RULES}, but {holds}; a batch converts an archive")

@@ -1,13 +1,15 @@
 import json
 import pickle
 import zipfile
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from paleopix.codecs import BadOption, LimitExceeded, Lossy
 from paleopix.codecs.batch import batch_options, failed_task, plan_batch, run_tasks, zip_of_results
-from paleopix.codecs.pipeline import Allowance, Job, Source
+from paleopix.codecs.core.members import FileSet, Grouping
+from paleopix.codecs.pipeline import FORMATS, Allowance, Job, Source, opening, registry
 from tests.support import building as b
 from tests.support.pictures import noise, saved, shown
 
@@ -32,7 +34,8 @@ def step(function, argument, scratch=None, **options):
     """As a host runs it: in a job of its own, with everything passing through pickle."""
     with Job(batch_options(options), allowance=Allowance(scratch=scratch)) as job:
         result = function(pickle.loads(pickle.dumps(argument)), job)
-        job.keep(result[0]) if function is zip_of_results else None
+        if function is zip_of_results:
+            job.keep(result[0])
         return pickle.loads(pickle.dumps(result))
 
 
@@ -84,3 +87,26 @@ def test_the_plan_refuses_an_empty_body_and_the_archives_losses():
         step(plan_batch, [Source.of(b"")])
     with pytest.raises(Lossy, match="trailing-data"):
         step(plan_batch, [Source.of(b.gzipped(b.tarred({"a": RLE})) + b"more")], strict="true")
+
+
+def test_a_format_may_group_by_content_and_lend_a_file_to_several_sets(monkeypatch):
+    def gather(files, job):
+        by_name, texts = {file.name: file for file in files}, {file: file.open(job).read(0, 99) for file in files}
+        return [
+            FileSet(file.name, {"index": file}, {"shown": by_name[text[4:].decode()]})
+            for file, text in texts.items()
+            if text.startswith(b"see ")
+        ]
+
+    def read(found, job):
+        return registry.BY_ALIAS["rle"].read(found.borrowed["shown"].open(job), job)
+
+    index = replace(FORMATS[0], name="index", grouping=Grouping(gather, read, "an index", "as it says"))
+    monkeypatch.setattr(opening, "FORMATS", (*FORMATS, index))
+    monkeypatch.setitem(registry.BY_ALIAS, "index", index)
+    tasks = step(plan_batch, [Source.of(b.zipped({"one": b"see x.rle", "two": b"see x.rle", "x.rle": RLE}))])
+    assert [(list(found.inputs), found.format, found.output) for found in step(run_tasks, tasks)] == [
+        (["one"], "index", "one.png"),
+        (["two"], "index", "two.png"),
+        (["x.rle"], "utah-rle", "x.png"),
+    ]
