@@ -43,17 +43,17 @@ class ZipEntry(NamedTuple):
         return sink.source(self.name)
 
     def _checked_chunks(self) -> Iterator[bytes]:
-        packed, rest, crc = self._packed(), self.size, 0
+        """The last is held back until the checksum agrees, so that salvage makes no picture of a garbled file."""
+        packed, rest, crc, last = self._packed(), self.size, 0, b""
         for chunk in _inflated(packed) if self.method == zipfile.ZIP_DEFLATED else packed.chunks():
-            data = chunk[:rest]
-            rest, crc = rest - len(data), zlib.crc32(data, crc)
-            if not rest and crc != self.crc:
-                break
-            yield data
+            yield last
+            last = chunk[:rest]
+            rest, crc = rest - len(last), zlib.crc32(last, crc)
             if not rest:
                 break
         if crc != self.crc:
             raise zipfile.BadZipFile("it is cut" if packed.size < self.packed_size else "its CRC-32 is wrong")
+        yield last
 
     def _packed(self) -> Source:
         archive, start = self.archive.reopened(), self.offset + _LOCAL_HEADER.size

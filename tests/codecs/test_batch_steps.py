@@ -59,10 +59,12 @@ def test_a_task_in_a_zip_is_small_and_needs_no_directory(tmp_path, monkeypatch):
     assert step(run_tasks, tasks[:1])[0].status == "converted"
 
 
-def test_a_wrong_checksum_in_a_zip_is_damage():
+@pytest.mark.parametrize("overstated", [0, 1])
+def test_a_wrong_checksum_in_a_zip_is_beyond_salvage(overstated):
     body = bytearray(b.zipped({"a.rle": RLE}))
     body[body.index(b"PK\1\2") + 16] ^= 1
-    [outcome] = step(run_tasks, step(plan_batch, [Source.of(bytes(body))]))
+    body[body.index(b"PK\1\2") + 26] += overstated
+    [outcome] = step(run_tasks, step(plan_batch, [Source.of(bytes(body))]), salvage="true")
     assert (outcome.status, outcome.error["code"], outcome.error["format"]) == ("failed", "damaged", "zip")
 
 

@@ -59,6 +59,7 @@ def test_the_app_uses_the_library_through_its_three_doors():
         (str(path), module, name)
         for path, module, name in imports("app")
         if module.startswith(CODECS)
+        and f"{module}.{name}" not in doors
         and not (module in doors and name in __import__(module, fromlist=["__all__"]).__all__)
     ]
 
