@@ -69,9 +69,11 @@ def posted(check_options: OptionChecker, timeout: str = "timeout_seconds") -> An
         service = await _service(request)
         async with service.new_spool_folder() as folder:
             files, given = await take_input(request, service, folder, check_options)
-            yield Work(
-                request, Ticket(service.pool, folder, given, check_options, timeout), files, check_options(given)
-            )
+            ticket = Ticket(service.pool, folder, given, check_options, timeout)
+            try:
+                yield Work(request, ticket, files, check_options(given))
+            finally:
+                files[0].release()  # they all lie in one spool
 
     return Depends(dependency)
 
@@ -83,6 +85,7 @@ def stored(check_options: OptionChecker, timeout: str = "timeout_seconds") -> An
         service = await _service(request)
         async with service.new_spool_folder() as folder:
             source, record = await service.store.get(id)
+            source.release()  # the job opens it for itself
             given = record.options | query_of(request)
             ticket = Ticket(service.pool, folder, given, check_options, timeout)
             try:

@@ -6,6 +6,7 @@ from collections.abc import AsyncIterator, Iterable, Mapping
 from urllib.parse import quote
 
 from fastapi.responses import Response, StreamingResponse
+from starlette.background import BackgroundTask
 
 from paleopix.codecs.pipeline import Source
 
@@ -34,7 +35,7 @@ def reply(answer: Answer, disposition: str = "attachment", headers: Mapping[str,
     headers |= warnings_header(answer.warnings) | (_disposition(disposition, data.name) if data.name else {})
     if data.size <= _STEP:
         return Response(data.read(0, _STEP), headers=headers)
-    return StreamingResponse(_steps(data), headers=headers)
+    return StreamingResponse(_steps(data), headers=headers, background=BackgroundTask(data.release))
 
 
 def warnings_header(warnings: Iterable[str]) -> dict[str, str]:

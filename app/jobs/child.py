@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from paleopix.codecs import Limits
-from paleopix.codecs.pipeline import MIB, Allowance, Job, Options
+from paleopix.codecs.pipeline import MIB, Allowance, DiskFile, Job, Options
 
 from ..errors import as_problem
 from ..process import leave_signals_to_the_parent, prepare_process, return_free_memory
@@ -73,6 +73,7 @@ def run(terms: Terms, task: Callable[..., object], *arguments: object) -> Report
                 report.value = task(job, *arguments)
         except Exception as error:
             report.error = _portable(error)
+    DiskFile.close_all()
     report.format = job.format
     if terms.share or isinstance(report.error, NeedsMemory):
         gc.collect()  # the share is another job's as soon as this one has reported

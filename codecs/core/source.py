@@ -6,13 +6,15 @@ import weakref
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, ClassVar
 
 CHUNK_BYTES = 1 << 20
 
 
 class DiskFile:
     """A file that is opened when first read, and so can be handed to another process."""
+
+    _all_open: ClassVar["weakref.WeakSet[DiskFile]"] = weakref.WeakSet()
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -24,8 +26,22 @@ class DiskFile:
     def fileno(self) -> int:
         if self._descriptor is None:
             self._descriptor = descriptor = os.open(self.path, os.O_RDONLY)
-            weakref.finalize(self, os.close, descriptor)
+            self._closer = weakref.finalize(self, os.close, descriptor)
+            self._all_open.add(self)
         return self._descriptor
+
+    def close(self) -> None:
+        """A deleted file keeps its space while it is open, and the garbage collector may be long in coming."""
+        if self._descriptor is not None:
+            self._descriptor = None
+            self._all_open.discard(self)
+            self._closer()
+
+    @classmethod
+    def close_all(cls) -> None:
+        """For a process that runs one job at a time, between them."""
+        for file in list(cls._all_open):
+            file.close()
 
 
 @dataclass(frozen=True, slots=True)
@@ -40,6 +56,11 @@ class Source:
     @staticmethod
     def of(store: bytes | IO[bytes] | DiskFile, name: str = "") -> "Source":
         return Source(store, len(store) if isinstance(store, bytes) else os.fstat(store.fileno()).st_size, name)
+
+    def release(self) -> None:
+        """Close the file, if it is one that the source opened itself."""
+        if isinstance(self.store, DiskFile):
+            self.store.close()
 
     def read(self, offset: int, count: int) -> bytes:
         """Return `count` bytes, or as many as there are."""
