@@ -20,7 +20,7 @@ from .routes import about, batches, pages, posted, uploads
 from .service import Service
 from .settings import Settings, from_environment
 
-_ROUTERS = [module.router for module in (posted, uploads, batches, about, pages)]
+_ROUTES = [route for module in (posted, uploads, batches, about, pages) for route in module.router.routes]
 
 
 def create_app(settings: Settings | None = None, workers: int | None = None) -> FastAPI:
@@ -30,6 +30,7 @@ def create_app(settings: Settings | None = None, workers: int | None = None) -> 
         title="paleopix",
         summary="Converts Plan 9, picfile, Utah RLE and Img pictures to and from modern formats.",
         version=version("paleopix"),
+        routes=list(_ROUTES),
         servers=[{"url": settings.root_path or "/"}],
         docs_url=None,
         redoc_url=None,
@@ -39,8 +40,6 @@ def create_app(settings: Settings | None = None, workers: int | None = None) -> 
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.state.service = service
-    for router in _ROUTERS:
-        app.include_router(router)
     app.openapi()["components"] = {
         "schemas": SCHEMAS,
         "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
@@ -68,8 +67,7 @@ async def _refuse(request: Request, error: PaleopixError) -> Response:
 
 async def _refuse_route(request: Request, _: HTTPException) -> Response:
     """The router's only errors are a path or a method that it does not know."""
-    routes = [route for router in _ROUTERS for route in router.routes]
-    fitting = [route for route in routes if route.matches(request.scope)[0] is Match.PARTIAL]
+    fitting = [route for route in _ROUTES if route.matches(request.scope)[0] is Match.PARTIAL]
     if allowed := ", ".join(sorted(method for route in fitting for method in getattr(route, "methods", ()))):
         return problem_reply(request, Problem("method-not-allowed", f"this path takes {allowed}", allow=allowed))
     return problem_reply(request, Problem("not-found", "there is no such route; /docs lists them"))

@@ -68,10 +68,10 @@ def posted(check_options: OptionChecker, timeout: str = "timeout_seconds") -> An
     async def dependency(request: Request) -> AsyncIterator[Work]:
         service = await _service(request)
         async with service.new_spool_folder() as folder:
-            files, given = await take_input(request, service, folder, check_options)
-            ticket = Ticket(service.pool, folder, given, check_options, timeout)
+            files, options = await take_input(request, service, folder, check_options)
+            ticket = Ticket(service.pool, folder, options.given, check_options, timeout)
             try:
-                yield Work(request, ticket, files, check_options(given))
+                yield Work(request, ticket, files, options)
             finally:
                 files[0].release()  # they all lie in one spool
 

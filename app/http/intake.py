@@ -2,14 +2,14 @@
 
 import asyncio
 import time
-from collections.abc import AsyncGenerator, Iterable
-from contextlib import aclosing
+from collections.abc import Callable, Iterable
 
 from fastapi import Request
 from python_multipart.multipart import parse_options_header
+from starlette.requests import ClientDisconnect
 
 from paleopix.codecs import BadOption, LimitExceeded
-from paleopix.codecs.pipeline import IN_MEMORY_BYTES, Source, Spool, quoted
+from paleopix.codecs.pipeline import IN_MEMORY_BYTES, Options, Source, Spool, quoted
 
 from ..errors import Problem
 from ..jobs.child import OptionChecker
@@ -32,13 +32,12 @@ def query_of(request: Request, fields: Iterable[tuple[str, str]] = ()) -> dict[s
 
 async def take_input(
     request: Request, service: Service, folder: SpoolFolder, check_options: OptionChecker
-) -> tuple[list[Source], dict[str, str]]:
+) -> tuple[list[Source], Options]:
     """Return the files and the options. Whatever can be refused before the body is read, is."""
     settings, headers = service.settings, request.headers
     media_type, parameters = parse_options_header(headers.get("content-type"))
     boundary = parameters.get(b"boundary") if media_type == b"multipart/form-data" else None
-    if not boundary:
-        check_options(query_of(request))
+    options = None if boundary else check_options(query_of(request))
     stated = int(headers.get("content-length", 0))
     _check_size(stated, settings)
     if stated > IN_MEMORY_BYTES:
@@ -49,13 +48,10 @@ async def take_input(
     with Spool(scratch=folder) as spool:
         spool.keep()
         form = Form(boundary, spool, service.pool.limits) if boundary else None
-        async with aclosing(_body(request, folder, settings)) as chunks:
-            async for chunk in chunks:
-                (form or spool).write(chunk)
-        if form:
-            files, fields = form.finish()
-            return files, query_of(request, fields)
-        return [spool.source(file_name(parse_options_header(headers.get("content-disposition"))[1]))], query_of(request)
+        await _read_body(request, (form or spool).write, folder, settings)
+        name = file_name(parse_options_header(headers.get("content-disposition"))[1])
+        files, fields = form.finish() if form else ([spool.source(name)], [])
+    return files, options or check_options(query_of(request, fields))
 
 
 def _check_size(size: int, settings: Settings) -> None:
@@ -63,23 +59,25 @@ def _check_size(size: int, settings: Settings) -> None:
         raise LimitExceeded("bytes in the request's body", size, settings.max_upload_bytes, "max_upload_bytes")
 
 
-async def _body(request: Request, folder: SpoolFolder, settings: Settings) -> AsyncGenerator[bytes, None]:
-    """Yield each piece once the spool has room for it."""
-    size, stream = 0, request.stream()
+async def _read_body(
+    request: Request, write: Callable[[bytes], object], folder: SpoolFolder, settings: Settings
+) -> None:
+    size, more = 0, True
     patience = idle = settings.upload_idle_seconds
-    while True:
+    while more:
         asked = time.monotonic()
         try:
             async with asyncio.timeout(patience):
-                chunk = await anext(stream, None)
+                message = await request.receive()
         except TimeoutError:
             detail = f"the body stalled after {size:,} bytes; {PREFIX}UPLOAD_IDLE_SECONDS is {idle:g}"
             raise Problem("upload-timeout", detail) from None
-        if chunk is None:
-            return
+        if message["type"] == "http.disconnect":
+            raise ClientDisconnect
+        chunk, more = message.get("body", b""), message.get("more_body", False)
         size += len(chunk)
         patience = min(idle, patience - (time.monotonic() - asked) + len(chunk) / SLOWEST_BYTES_A_SECOND)
         _check_size(size, settings)
         if size > IN_MEMORY_BYTES:  # what is in memory may go to the disk with this piece
             await folder.make_room(IN_MEMORY_BYTES + len(chunk), settings.timeout_seconds)
-        yield chunk
+        write(chunk)

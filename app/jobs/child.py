@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from paleopix.codecs import Limits
 from paleopix.codecs.pipeline import MIB, Allowance, DiskFile, Job, Options
@@ -26,8 +26,7 @@ _BAND_BYTES = 32 * MIB  # of the free bytes, what a job needs beside the memory 
 _IDLE_SECONDS = 0.5
 
 
-@dataclass(frozen=True, slots=True)
-class Terms:
+class Terms(NamedTuple):
     """What a job is made from. Options cross as text, and are checked again."""
 
     given: Mapping[str, str]
@@ -39,7 +38,7 @@ class Terms:
     could_have_more: bool
 
 
-@dataclass(slots=True)
+@dataclass
 class Report:
     value: Any = None
     error: Exception | None = None

@@ -5,6 +5,7 @@ import os
 import resource
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 
 from paleopix.codecs.pipeline import MIB
@@ -40,13 +41,18 @@ class MemoryBudget:
 def capped(count: int) -> Iterator[None]:
     """Have the kernel refuse this process more than `count` bytes beyond what it holds now."""
     before = soft, hard = resource.getrlimit(resource.RLIMIT_DATA)
-    with suppress(FileNotFoundError), open("/proc/self/statm", "rb", 0) as sizes:  # only Linux enforces the limit
-        cap = int(sizes.read(200).split()[5]) * _PAGE_BYTES + count
+    with suppress(FileNotFoundError):  # only Linux enforces the limit
+        cap = int(os.pread(_own_sizes(), 200, 0).split()[5]) * _PAGE_BYTES + count
         resource.setrlimit(resource.RLIMIT_DATA, (cap if soft == resource.RLIM_INFINITY else min(cap, soft), hard))
     try:
         yield
     finally:
         resource.setrlimit(resource.RLIMIT_DATA, before)
+
+
+@cache
+def _own_sizes() -> int:
+    return os.open("/proc/self/statm", os.O_RDONLY)
 
 
 def usable_memory() -> int:

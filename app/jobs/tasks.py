@@ -13,7 +13,7 @@ from paleopix.codecs.pipeline import Job, Notice, Opened, Options, Source, ZipWr
 NAME_ESCAPES = {'"': "%22", "\r": "%0D", "\n": "%0A"}  # in a form, as browsers and curl write them
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Answer:
     data: Source  # named as it should be saved
     media_type: str
@@ -73,7 +73,7 @@ def unpack(job: Job, files: list[Source]) -> Answer:
     return _answer(job, sink.source(), f"multipart/form-data; boundary={boundary}")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Spent:
     """What a batch has used so far of the limits that its jobs share."""
 

@@ -8,7 +8,7 @@ MIB = 1 << 20
 GIB = 1 << 30
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Limits:
     """Each is checked before the memory or disk that it guards is taken."""
 

@@ -44,7 +44,7 @@ class DiskFile:
             file.close()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Source:
     """A stretch of bytes or of a file. It has no position, so threads may share it."""
 
