@@ -21,7 +21,7 @@ COPY --from=build /opt/paleopix /opt/paleopix
 RUN useradd --uid 10001 --user-group --no-create-home paleopix && install -d -o paleopix -g paleopix /data /spool
 ENV PATH=/opt/paleopix/bin:$PATH PALEOPIX_DATA_DIR=/data TMPDIR=/spool
 USER 10001:10001
-# Nothing else is written to, but for a few counters in /dev/shm.
+# Nothing else is written to.
 VOLUME ["/data", "/spool"]
 EXPOSE 8000
 HEALTHCHECK --interval=15s --timeout=5s --start-period=15s \

@@ -13,7 +13,7 @@ services:
     read_only: true
     cap_drop: [ALL]
     security_opt: ["no-new-privileges:true"]
-    mem_limit: 2g
+    mem_limit: 2g # docs/deployment.md says what must fit
     cpus: 2
     stop_grace_period: 75s
     restart: unless-stopped

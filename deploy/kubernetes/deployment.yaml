@@ -29,9 +29,11 @@ spec:
           env:
             - {name: PALEOPIX_DRAIN_SECONDS, value: "10"} # time for every proxy to hear that the pod is going
             - {name: PALEOPIX_SPOOL_BUDGET_BYTES, value: 8GiB}
-            - name: PALEOPIX_API_TOKEN
+            - name: TOKEN_IN_SECRET
               valueFrom:
-                secretKeyRef: {name: paleopix, key: token, optional: true}
+                secretKeyRef: {name: paleopix, key: token}
+            # Keep the blank. An empty token would mean an open server, whereas a blank one stops start-up.
+            - {name: PALEOPIX_API_TOKEN, value: "$(TOKEN_IN_SECRET) "}
           resources:
             requests: {cpu: "1", memory: 1Gi, ephemeral-storage: 4Gi}
             limits: {cpu: "2", memory: 2Gi}

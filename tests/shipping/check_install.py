@@ -23,7 +23,8 @@ def check(package, folder):
     assert all((installed / "paleopix" / part / "py.typed").exists() for part in ("app", "codecs"))
     with Server(program=folder / "bin" / "paleopix") as server:
         assert b"Drop an old picture" in server.get("/").body
-        assert all(server.get(f"/assets/{path.name}").status == 200 for path in (CHECKOUT / "app" / "web").glob("*.*s"))
+        assets = (CHECKOUT / "app" / "web").glob("*.*s")
+        assert {server.get(f"/assets/{path.name}").status for path in assets} == {200}
         for name in ("spheres.rle", "dusk.bit", "island.p.Z"):
             example = server.get(f"/assets/examples/{name}").body
             assert server.post("/convert", example).body == converted(CHECKOUT / "examples" / name)[0]

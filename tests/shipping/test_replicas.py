@@ -1,45 +1,30 @@
 """The shipped nginx configuration, before two real replicas."""
 
-import subprocess
-import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
 
 import pytest
 
 from tests.support import building as b
 from tests.support.http import problem
 from tests.support.pictures import converted, noise, saved
-from tests.support.server import Server, free_port, is_up, request, wait_until
+from tests.support.server import Server, request, wait_until
+
+from .nginx import nginx_before
 
 pytestmark = pytest.mark.needs("nginx")
 
-CONFIGURATION = Path(__file__).parents[2] / "deploy" / "nginx.conf"
 FILE = saved(noise(300, 400), "utah-rle")
 
 
 @pytest.fixture
 def cluster(tmp_path):
-    """Only addresses change: the ports, and the folder that stands for the container's own /tmp."""
     with (
         Server(data_dir=tmp_path, drain_seconds=2) as first,
         Server(data_dir=tmp_path, drain_seconds=2) as second,
-        tempfile.TemporaryDirectory() as folder,
+        nginx_before(first.port, second.port) as proxy,
     ):
-        port, text = free_port(), CONFIGURATION.read_text().replace("/tmp/", f"{folder}/")
-        (line,) = [line for line in text.splitlines() if "paleopix:8000" in line]
-        text = text.replace(
-            line, "\n".join(line.replace("paleopix:8000", f"127.0.0.1:{s.port}") for s in (first, second))
-        )
-        Path(folder).chmod(0o755)  # under root, nginx's workers are nobody
-        (Path(folder) / "nginx.conf").write_text(text.replace("listen 8080", f"listen 127.0.0.1:{port}"))
-        with subprocess.Popen(["nginx", "-e", "stderr", "-g", "daemon off;", "-c", f"{folder}/nginx.conf"]) as nginx:
-            try:
-                wait_until(lambda: is_up(port))
-                yield port, first, second
-            finally:
-                nginx.terminate()
+        yield proxy.port, first, second
 
 
 def test_an_upload_through_one_replica_is_previewed_through_the_other(cluster):
