@@ -16,9 +16,11 @@ from paleopix.codecs.core.notices import Notice
 from paleopix.codecs.pipeline.conversion import ANY_OPTION
 from paleopix.codecs.pipeline.registry import FORMATS
 from tests.support.building import unzipped
+from tests.support.server import Server
 
 CHECKOUT = Path(__file__).parents[1]
 PAGES = {path.stem: path for path in [CHECKOUT / "README.md", *(CHECKOUT / "docs").glob("*.md")]}
+TOKEN = "the-server-s-token"
 
 
 def blocks(page, language):
@@ -27,16 +29,22 @@ def blocks(page, language):
     return found
 
 
+@pytest.fixture(scope="module")
+def guarded_server():
+    with Server(api_token=TOKEN) as server:
+        yield server
+
+
 @pytest.fixture
 def shell(server, tmp_path):
     """Runs a script beside a copy of the examples, with our server in place of the usual port."""
     shutil.copytree(CHECKOUT / "examples", tmp_path / "examples")
     path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path, "PALEOPIX_URL": server.url, "PALEOPIX_TOKEN": "unused"}
+    environment = os.environ | {"PATH": path}
 
-    def run(script):
+    def run(script, **variables):
         command = ["bash", "-euo", "pipefail", "-c", script.replace("localhost:8000", f"127.0.0.1:{server.port}")]
-        return subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        return subprocess.run(command, cwd=tmp_path, env=environment | variables, capture_output=True, text=True)
 
     return run
 
@@ -62,25 +70,37 @@ def test_the_library_s_examples_run(shell, tmp_path):
     assert done.returncode == 0 and "LossWarning: metadata-dropped" in done.stderr, done.stderr
 
 
-def ci_scripts():
+def ci_job(name, server, token=TOKEN):
+    """Return its script, and the variables that the workflow gives it."""
     github, gitlab = map(yaml.safe_load, blocks("ci", "yaml"))
-    jobs = [[step["run"] for step in job["steps"] if "run" in step] for job in github["jobs"].values()]
-    return ["\n".join(lines) for lines in (*jobs, *(job["script"] for job in gitlab.values()))]
+    job = (github["jobs"] | gitlab)[name]
+    lines = job.get("script") or [step["run"] for step in job["steps"] if "run" in step]
+    stored = {"${{ vars.PALEOPIX_URL }}": server.url, "${{ secrets.PALEOPIX_TOKEN }}": token}
+    return "\n".join(lines), {variable: stored[value] for variable, value in job.get("env", {}).items()}
 
 
 @pytest.mark.needs("curl")
-@pytest.mark.parametrize("script", ci_scripts(), ids=["github-image", "github-service", "gitlab"])
-def test_a_ci_job_converts_and_fails_on_damage(shell, tmp_path, script):
+@pytest.mark.parametrize("job", ["in-the-image", "by-the-service", "pictures"])
+def test_a_ci_job_converts_and_fails_on_damage(shell, guarded_server, tmp_path, job):
+    script, variables = ci_job(job, guarded_server)
     art = (tmp_path / "examples").rename(tmp_path / "art")
-    assert shell(script).returncode == 0
+    assert shell(script, **variables).returncode == 0
     archive = tmp_path / "pictures.zip"
     assert "manifest.json" in (
         unzipped(archive.read_bytes()) if archive.exists() else os.listdir(tmp_path / "pictures")
     )
 
     (art / "cut.rle").write_bytes((art / "spheres.rle").read_bytes()[:9001])
-    failed = shell(f"rm -rf pictures\n{script}")
+    failed = shell(f"rm -rf pictures\n{script}", **variables)
     assert failed.returncode == 1 and "cut.rle" in failed.stdout + failed.stderr
+
+
+@pytest.mark.needs("curl")
+def test_a_ci_job_with_the_wrong_token_fails_and_says_why(shell, guarded_server, tmp_path):
+    (tmp_path / "examples").rename(tmp_path / "art")
+    script, variables = ci_job("by-the-service", guarded_server, "another")
+    failed = shell(script, **variables)
+    assert failed.returncode == 1 and "unauthorized" in failed.stdout
 
 
 @pytest.mark.parametrize(
@@ -88,7 +108,7 @@ def test_a_ci_job_converts_and_fails_on_damage(shell, tmp_path, script):
     [
         ("formats", [*(format.name for format in FORMATS), *(option.name for option in ANY_OPTION), *Notice]),
         ("http-api", STATUS),
-        ("operations", map(str.upper, Settings.model_fields)),
+        ("operations", [name.upper() for name in Settings.model_fields]),
     ],
 )
 def test_the_tables_are_complete(page, names):
