@@ -1,4 +1,4 @@
--- For wrk: post the first file, and count the replies that are not the second.
+-- For wrk: post the first file, and count the replies that are missing or are not the second.
 local function read(path) return io.open(path, "rb"):read("*a") end
 local threads = {}
 
@@ -14,5 +14,7 @@ function response(status, headers, body)
 end
 
 function done(summary)
-  print(string.format("%f %d", summary.requests / summary.duration * 1e6, threads[1]:get("wrong")))
+  local errors = summary.errors
+  local missing = errors.connect + errors.read + errors.write + errors.timeout
+  print(string.format("%f %d", summary.requests / summary.duration * 1e6, threads[1]:get("wrong") + missing))
 end

@@ -1,4 +1,4 @@
-"""Peak memory for tall pictures, and for the largest that Utah RLE can hold."""
+"""Peak memory for tall pictures, and for the largest that Utah RLE can hold, summed over a server's processes."""
 
 import hashlib
 import io
@@ -56,12 +56,13 @@ def tall(folder: Path) -> Iterator[Row]:
                     writer.write(row)
             data = (folder / "tall").read_bytes()
             with Server() as server:
-                idle = server.memory()
+                idle, processes = server.memory(), set(server.processes())
                 for path in REQUESTS:
                     start = time.perf_counter()
                     reply = server.post(path, data)
                     seconds[height] += time.perf_counter() - start
                     assert _is_right(path, reply.body, height), f"{format} {path} gave wrong pixels"
+                assert set(server.processes()) == processes, "a process ended, and its peak is lost"
                 growth = max(growth, server.memory("VmHWM") - idle)
         yield Row(f"memory at {WIDTH}×{height:,}", f"{growth / MIB:.0f} MiB above idle", "64 MiB", growth < 64 * MIB)
     ratio = seconds[HEIGHTS[1]] / seconds[HEIGHTS[0]]
@@ -90,9 +91,10 @@ def largest() -> Iterator[Row]:
     lines = (Scanline(y, {channel: list(_runs(y, channel)) for channel in range(3)}) for y in range(LARGEST))
     write_raw(file := io.BytesIO(), UtahHeader(LARGEST, LARGEST, UtahDetails(3)), lines)
     with Server(max_pixels=LARGEST**2, timeout_seconds=600) as server:
-        start = time.perf_counter()
+        start, processes = time.perf_counter(), set(server.processes())
         png = server.post("/convert", file.getvalue()).body
         seconds, peak = time.perf_counter() - start, server.memory("VmHWM")
+        assert set(server.processes()) == processes, "a process ended, and its peak is lost"
     values = [
         np.array([[run.value for run in _runs(y, channel)] for channel in range(3)], np.uint8).T for y in range(256)
     ]

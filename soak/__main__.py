@@ -10,6 +10,7 @@ from paleopix.codecs.core.limits import GIB, MIB
 from tests.support import building as b
 from tests.support.corpus import CASES
 from tests.support.damage import OLD_FORMATS, mutated
+from tests.support.http import problem
 from tests.support.pictures import blocks, converted, noise, saved
 from tests.support.samples import samples
 from tests.support.server import Server, request
@@ -34,35 +35,44 @@ def damaged(count: int = 100_000) -> None:
         return status, time.monotonic() - start
 
     with Server(workers=2) as server, ThreadPoolExecutor(4) as pool:
-        workers = server.workers()
+        processes = set(server.processes())
         statuses, seconds = zip(*pool.map(send, range(count)), strict=True)
         print(f"damaged: {sorted(Counter(statuses).items())}; the slowest took {max(seconds):.1f} s")
-        assert max(statuses) < 500 and server.workers() == workers
+        assert max(statuses) < 500 and {200, 422} <= set(statuses) and 429 not in statuses
+        assert set(server.processes()) == processes
 
 
 def too_large() -> None:
+    def refuse(name: str, path: str, data: bytes) -> tuple[str, float]:
+        start = time.monotonic()
+        reply = server.post(path, data)
+        seconds, setting = time.monotonic() - start, problem(reply, 413, "limit-exceeded")["setting"]
+        print(f"too_large: {name}: {setting} in {seconds:.3f} s")
+        return setting, seconds
+
     with Server(launcher=["prlimit", f"--as={GIB}"]) as server:
-        slowest = 0.0
-        for name, data in oversized.inputs():
-            start = time.monotonic()
-            reply = server.post("/convert", data)
-            slowest = max(slowest, seconds := time.monotonic() - start)
-            print(f"too_large: {name}: {reply.status} {reply.json().get('setting')} in {seconds:.3f} s")
-            assert reply.status == 413
-        print(f"too_large: the peak was {server.memory('VmHWM') / MIB:.0f} MiB")
-        assert slowest < 1
+        slowest = max(refuse(name, "/convert", data)[1] for name, data in oversized.inputs())
+        print(f"too_large: the processes' peaks come to {server.memory('VmHWM') / MIB:.0f} MiB")
+    with Server(memory_budget_bytes=GIB) as server:
+        setting, _ = refuse("JPEG, 8,192 a side, to lossless WebP", "/convert?to=webp", oversized.large_jpeg())
+        assert setting == "PALEOPIX_MEMORY_BUDGET_BYTES" and server.post("/convert", _small_files()[0]).status == 200
+    assert slowest < 1
 
 
 def crowd(clients: int = 200, seconds: int = 60) -> None:
     sizes = [(48, 48)] * 6 + [(300, 400)] * 3 + [(1500, 2000)]
     files = [saved(noise(*size, seed=n, levels=6), OLD_FORMATS[2 + n % 3]) for n, size in enumerate(sizes)]
-    expected = {data: converted(data)[0] for data in files}
+    expected, served = {data: converted(data)[0] for data in files}, set()
 
     def client(number: int) -> Counter[object]:
         seeded, seen = random.Random(number), Counter[object]()
         while time.monotonic() < end:
             reply = server.post("/convert", data := seeded.choice(files))
             seen["right" if reply.body == expected[data] else reply.status] += 1
+            if reply.status == 429:
+                time.sleep(int(reply.headers["retry-after"]))
+            else:
+                served.add(data)
         return seen
 
     with Server(workers=2) as server, ThreadPoolExecutor(clients) as pool:
@@ -74,7 +84,8 @@ def crowd(clients: int = 200, seconds: int = 60) -> None:
             time.sleep(0.2)
         seen = sum(results, Counter[object]())
         print(f"crowd: {dict(seen)}; the slowest of {len(probes)} health checks took {max(probes):.2f} s")
-        assert seen.keys() <= {"right", 429}
+        assert seen.keys() <= {"right", 429} and seen["right"] > seen[429] and served == set(files)
+        assert max(probes) < 1  # the time-out of a Kubernetes probe, unless it is set
 
 
 def leaks(early: int = 5_000, late: int = 50_000) -> None:
@@ -82,24 +93,27 @@ def leaks(early: int = 5_000, late: int = 50_000) -> None:
     small = [*_small_files(), b.zipped(dict(zip("abc", _small_files(), strict=False)))]
     paths = [*(f"/convert?to={to}" for to in samples()), "/preview?size=8", "/info", "/batch", "/upload"]
 
-    def send(number: int) -> None:
+    def send(number: int) -> int:
         seeded = random.Random(number)
         data = seeded.choice(large if number % 100 == 0 else small)
         reply = server.post(seeded.choice(paths), mutated(data, seeded) if number % 5 == 1 else data)
         assert reply.status < 500, (number, reply.body)
         if reply.status == 201:
-            request(server.port, "DELETE", reply.headers["location"])
+            assert request(server.port, "DELETE", reply.headers["location"]).status == 204
+        return reply.status
 
     with Server(max_pixels=1 << 22) as server, ThreadPoolExecutor(4) as pool:
-        marks = []
+        marks, processes = [], set(server.processes())
         for numbers in (range(early), range(early, late)):
-            list(pool.map(send, numbers))
+            statuses = Counter(pool.map(send, numbers))
+            assert statuses[200] > len(numbers) / 2 and statuses[201], statuses
             time.sleep(1)
             marks.append((server.memory(), len(server.descriptors())))
         (memory, descriptors), (memory_later, descriptors_later) = marks
         print(f"leaks: {memory / MIB:.1f} then {memory_later / MIB:.1f} MiB")
         print(f"leaks: {descriptors} then {descriptors_later} descriptors")
         assert memory_later <= 1.1 * memory and descriptors_later == descriptors and not server.temporary_files()
+        assert set(server.processes()) == processes  # a new process would hide what the old one had leaked
 
 
 if __name__ == "__main__":

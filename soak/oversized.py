@@ -1,4 +1,4 @@
-"""Small files that claim, or unpack to, more than a limit allows."""
+"""Files that claim, unpack to, or take more than a limit allows."""
 
 import io
 import struct
@@ -10,7 +10,7 @@ import ncompress
 from PIL import Image
 
 from tests.support import building as b
-from tests.support.pictures import by_pillow
+from tests.support.pictures import by_pillow, noise
 
 _BOMB_MIB = 2200
 
@@ -42,6 +42,14 @@ def _zip_bomb() -> bytes:
     return file.getvalue()
 
 
+def _tiff_with_tiles(side: int) -> bytes:
+    tile = zlib.compress(bytes(16 * 16)).ljust(20, b"\0")
+    grey_and_deflated = {256: 16, 257: 16, 258: 8, 259: 8, 262: 1, 277: 1, 284: 1}
+    tags = grey_and_deflated | {322: side, 323: side, 324: 8, 325: len(tile)}
+    entries = b"".join(struct.pack("<HHII", tag, 4, 1, value) for tag, value in tags.items())
+    return b"II*\0" + struct.pack("<I", 8 + len(tile)) + tile + struct.pack("<H", len(tags)) + entries + bytes(4)
+
+
 def inputs() -> Iterator[tuple[str, bytes]]:
     dot = Image.new("RGB", (1, 1))
     yield "Plan 9, 100,000 a side", b.plan9_compressed("k8", (0, 0, 100_000, 100_000))
@@ -66,4 +74,10 @@ def inputs() -> Iterator[tuple[str, bytes]]:
     yield "BMP, 16,000 a side", _patched(by_pillow(dot, "BMP"), 18, struct.pack("<II", 16_000, 16_000))
     yield "WebP, 16,384 a side", _patched(by_pillow(dot, "WEBP", lossless=True), 21, b"\xff\xff\xff\x0f")
     yield "TIFF, 16,000 a side", _patched(_patched(by_pillow(dot, "TIFF"), 18, b"\x80\x3e"), 30, b"\x80\x3e")
+    yield "TIFF, 16 a side in tiles of 46,000", _tiff_with_tiles(46_000)
     yield "PNM, 100,000 a side", b"P6 100000 100000 255\n"
+
+
+def large_jpeg() -> bytes:
+    """Within every limit on sizes, but libwebp takes 2 GiB to write it without loss."""
+    return by_pillow(Image.fromarray(noise(1024, 1024)).resize((8192, 8192), Image.Resampling.BILINEAR), "JPEG")
