@@ -8,8 +8,8 @@ from typing import Any, Literal
 
 from ..containers.archives import archive_kind
 from ..containers.wrappers import unwrap
-from ..core.errors import PaleopixError, UnknownFormat
-from ..core.format import HEAD_BYTES
+from ..core.errors import NotForTarget, PaleopixError, UnknownFormat
+from ..core.format import HEAD_BYTES, Confidence
 from ..core.job import Job
 from ..core.members import FileSet, Member
 from ..core.source import Source
@@ -37,7 +37,7 @@ class Outcome:
     data: Source | None = None  # the output's bytes, from `run_tasks`
 
     def fail(self, error: PaleopixError) -> None:
-        self.status = "skipped" if isinstance(error, UnknownFormat) else "failed"
+        self.status = "skipped" if isinstance(error, UnknownFormat | NotForTarget) else "failed"
         self.error = error.describe()
         self.format = self.format or self.error.get("format")
 
@@ -109,7 +109,7 @@ def _open(task: Task, outcome: Outcome, job: Job) -> Opened:
     source, wrappers = unwrap(fetched(task.files), job)
     if archive_kind(source.read(0, HEAD_BYTES)):
         raise UnknownFormat("it is an archive within the batch, and those are not opened")
-    return open_unwrapped(source, wrappers, job)
+    return open_unwrapped(source, wrappers, job, Confidence.SURE)
 
 
 def _sha256(source: Source) -> str:

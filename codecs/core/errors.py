@@ -65,6 +65,10 @@ class Unsupported(PaleopixError):
         super().__init__(f"{format}: {cause}", format=format)
 
 
+class NotForTarget(Unsupported):
+    """The target is for another kind of file, as BDF is for fonts. A batch skips such a file."""
+
+
 class Lossy(PaleopixError):
     code = "lossy"
 

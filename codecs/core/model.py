@@ -88,6 +88,9 @@ class Header:
     resolution: tuple[float, float] | None = None  # pixels an inch, across and down
     comments: tuple[bytes, ...] = ()  # by custom `name=value`; old files name no encoding
     details: Details | None = None
+    aspect: tuple[int, int] | None = None  # like a resolution, where the file gives only its ratio
+    delay: int | None = None  # how long this frame of an animation is shown, in milliseconds
+    loop: int | None = None  # how many times in all the animation plays; 0 is for ever
 
     def details_as(self, kind: type[D]) -> D | None:
         return self.details if isinstance(self.details, kind) else None
@@ -127,6 +130,8 @@ class Picture:
     header: Header
     bands: Callable[[], Bands]
     stored: Stored | None = None
+    # Where it is cheaper to decode: the same picture shrunk by a whole factor, but to no less than a width and height.
+    reduced: "Callable[[int, int], Picture] | None" = None
 
     @property
     def layout(self) -> Layout:

@@ -1,6 +1,6 @@
 """Img: color-mapped pictures in one file, and 24-bit ones in four."""
 
-from ..core.format import Format
+from ..core.format import Format, sure
 from ..core.members import Grouping
 from ..core.options import BACKGROUND, DITHER
 from . import reader, rgb_reader, writer
@@ -11,7 +11,7 @@ IMG = Format(
     title="Img, color-mapped",
     extensions=("p",),
     media_type="image/x-img",
-    detect=reader.detect,
+    detect=sure(reader.detect),
     read=reader.read,
     write=writer.write,
     options=(writer.COMPRESS,),
@@ -27,7 +27,7 @@ IMG_RGB = Format(
     title="Img, 24-bit",
     extensions=("zip",),
     media_type="application/zip",
-    detect=rgb_reader.detect,
+    detect=sure(rgb_reader.detect),
     read=rgb_reader.read,
     write=writer.write_rgb,
     grouping=Grouping(rgb_reader.gather, rgb_reader.read_set, "an Img set", rgb_reader.RULE),

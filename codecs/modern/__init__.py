@@ -1,6 +1,6 @@
 """The bridge to Pillow. Each format names its one plugin, so no other ever sees a stranger's bytes."""
 
-from ..core.format import Format
+from ..core.format import Format, sure
 from ..core.options import BACKGROUND, DITHER
 from . import pnm, readers, writers
 
@@ -9,7 +9,7 @@ JPEG = Format(
     title="JPEG",
     extensions=("jpg", "jpeg"),
     media_type="image/jpeg",
-    detect=readers.detector(rb"\xff\xd8\xff"),
+    detect=sure(readers.detector(rb"\xff\xd8\xff")),
     read=readers.read_jpeg,
     write=writers.write_jpeg,
     options=(writers.JPEG_QUALITY,),
@@ -23,7 +23,7 @@ WEBP = Format(
     title="WebP",
     extensions=("webp",),
     media_type="image/webp",
-    detect=readers.detector(rb"RIFF....WEBP"),
+    detect=sure(readers.detector(rb"RIFF....WEBP")),
     read=readers.read_webp,
     write=writers.write_webp,
     options=(writers.WEBP_QUALITY,),
@@ -35,7 +35,7 @@ GIF = Format(
     title="GIF",
     extensions=("gif",),
     media_type="image/gif",
-    detect=readers.detector(rb"GIF8[79]a"),
+    detect=sure(readers.detector(rb"GIF8[79]a")),
     read=readers.read_gif,
     write=writers.write_gif,
     fitting=(BACKGROUND, DITHER),
@@ -48,7 +48,7 @@ TIFF = Format(
     title="TIFF",
     extensions=("tif", "tiff"),
     media_type="image/tiff",
-    detect=readers.detector(rb"II[*+]\0|MM\0[*+]"),
+    detect=sure(readers.detector(rb"II[*+]\0|MM\0[*+]")),
     read=readers.read_tiff,
     write=writers.write_tiff,
     write_all=writers.write_tiff_pages,
@@ -60,7 +60,7 @@ BMP = Format(
     title="BMP",
     extensions=("bmp",),
     media_type="image/bmp",
-    detect=readers.detector(rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0"),
+    detect=sure(readers.detector(rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0")),
     read=readers.read_bmp,
     write=writers.write_bmp,
     fitting=(BACKGROUND,),
@@ -72,7 +72,7 @@ PNM = Format(
     title="PNM",
     extensions=("pnm", "ppm", "pgm", "pbm"),
     media_type="image/x-portable-anymap",
-    detect=pnm.detect,
+    detect=sure(pnm.detect),
     read=pnm.read,
     write=pnm.write,
     fitting=(BACKGROUND,),

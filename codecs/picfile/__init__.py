@@ -1,6 +1,6 @@
 """Research Unix and early Plan 9 picfiles."""
 
-from ..core.format import Format
+from ..core.format import Format, sure
 from ..core.options import ALPHA, BACKGROUND, DITHER
 from . import reader, writer
 from .header import NAME, YUV_ORDER, PicfileDetails
@@ -10,7 +10,7 @@ PICFILE = Format(
     title="Research Unix picfile",
     extensions=("pic",),
     media_type="image/x-picfile",
-    detect=reader.detect,
+    detect=sure(reader.detect),
     read=reader.read,
     write=writer.write,
     reading=(ALPHA, YUV_ORDER),

@@ -71,7 +71,7 @@ def write(pictures: Sequence[Picture], job: Job) -> Result:
     elif target.write_all:
         target.write_all(pictures, sink, job)
     else:
-        target.write(pictures[0], sink, job)
+        target.writer(pictures[0], sink, job)
     job.refuse_losses()
     return Result(sink.source(), output_suffix(job), "application/zip" if _is_zipped(job) else target.media_type)
 
@@ -82,7 +82,7 @@ def _write_zip(pictures: Sequence[Picture], target: Format, sink: Spool, job: Jo
         for index, picture in enumerate(pictures):
             with job.child() as part:
                 part.warnings = job.warnings
-                target.write(picture, frame := part.spool(), part)
+                target.writer(picture, frame := part.spool(), part)
                 archive.add(f"{job.stem}-{index:0{digits}}{target.suffix_for(job)}", frame.source())
 
 
@@ -95,7 +95,7 @@ def preview(opened: Opened, job: Job) -> Result:
 
 def thumbnail(picture: Picture, size: int, job: Job) -> Source:
     sink = job.spool()
-    DEFAULT.write(shrunk(picture, size, job), sink, job)
+    DEFAULT.writer(shrunk(picture, size, job), sink, job)
     return sink.source()
 
 

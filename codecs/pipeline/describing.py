@@ -74,7 +74,7 @@ def _describe_format(format: Format) -> dict[str, object]:
         "extensions": format.extensions,
         "media_type": format.media_type,
         "read": True,
-        "write": True,
+        "write": format.write is not None,
         "holds_several": format.write_all is not None,
         "largest_side": format.largest_side,
         "keeps": sorted(format.keeps),

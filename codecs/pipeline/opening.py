@@ -7,7 +7,7 @@ from ..containers.archives import archive_kind, members
 from ..containers.wrappers import unwrap, without_wrapper_suffix
 from ..containers.zip_writer import safe_path
 from ..core.errors import BadOption, Damaged, UnknownFormat, quoted
-from ..core.format import HEAD_BYTES, Format
+from ..core.format import HEAD_BYTES, Confidence, Format
 from ..core.job import Job
 from ..core.members import FileSet, Member, is_system_litter
 from ..core.model import Picture
@@ -61,13 +61,13 @@ def open_set(format: Format, found: FileSet, job: Job) -> Opened:
     return Opened(format, [], _last_part(found.stem), _all_frames(format.grouping.read(found, job), job))
 
 
-def open_unwrapped(source: Source, wrappers: list[str], job: Job) -> Opened:
+def open_unwrapped(source: Source, wrappers: list[str], job: Job, least: Confidence = Confidence.GUESS) -> Opened:
     stated, stem = job.options.get(FROM), _last_part(stem_of(source.name))
     # Archives come before detection, for a tar starts with a file's name, which could be anyone's magic.
     if (not stated or stated.grouping) and (kind := archive_kind(source.read(0, HEAD_BYTES))):
         opened = _open_archive(kind, source, stated, job)
         return replace(opened, wrappers=[*wrappers, kind], stem=stem)
-    format = stated or detect(source)
+    format = stated or detect(source, least)
     return Opened(format, wrappers, stem, _all_frames(format.read(source, job), job))
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from .. import img, modern, picfile, plan9, png, utah
 from ..core.errors import UnknownFormat
-from ..core.format import HEAD_BYTES, Format
+from ..core.format import HEAD_BYTES, Confidence, Format
 from ..core.options import Option
 from ..core.source import Source
 
@@ -26,10 +26,10 @@ _IN_DETECTION_ORDER = sorted(FORMATS, key=lambda format: not format.has_magic)
 OWN_READING_OPTIONS = tuple(dict.fromkeys(option for format in _IN_DETECTION_ORDER for option in format.reading))
 
 
-def detect(source: Source) -> Format:
+def detect(source: Source, least: Confidence) -> Format:
     head = source.read(0, HEAD_BYTES)
     for format in _IN_DETECTION_ORDER:
-        if format.detect(head, source):
+        if format.detect(head, source) >= least:
             return format
     found = f"it starts with {head[:8].hex(' ')}" if head else "it is empty"
     raise UnknownFormat(f"the file is in no format that we read: {found}; from=FORMAT skips detection")

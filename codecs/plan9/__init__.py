@@ -1,6 +1,6 @@
 """Plan 9 and Inferno images, and the hex text that holds their faces and cursors."""
 
-from ..core.format import Format, end_to_end
+from ..core.format import Format, end_to_end, sure
 from ..core.options import ALPHA, BACKGROUND, DITHER
 from . import reader, writer
 from .header import NAME, Plan9Details
@@ -13,7 +13,7 @@ PLAN9 = Format(
     title="Plan 9 image",
     extensions=("bit",),
     media_type="image/x-plan9",
-    detect=reader.detect,
+    detect=sure(reader.detect),
     read=reader.read,
     write=writer.write,
     write_all=end_to_end(writer.write),
@@ -29,7 +29,7 @@ PLAN9_TEXT = Format(
     title="Plan 9 hex text",
     extensions=("txt",),
     media_type="text/plain; charset=us-ascii",
-    detect=text_reader.detect,
+    detect=sure(text_reader.detect),
     read=text_reader.read,
     write=text_writer.write,
     has_magic=False,

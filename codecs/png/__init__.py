@@ -1,6 +1,6 @@
 """PNG: our own streaming writer, and a checked way in through Pillow."""
 
-from ..core.format import Format
+from ..core.format import Format, sure
 from ..core.model import Details
 from . import reader, writer
 from .chunks import NAME
@@ -10,7 +10,7 @@ PNG = Format(
     title="PNG",
     extensions=("png",),
     media_type="image/png",
-    detect=reader.detect,
+    detect=sure(reader.detect),
     read=reader.read,
     write=writer.write,
     options=(writer.EFFORT,),

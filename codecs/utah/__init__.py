@@ -1,6 +1,6 @@
 """Utah RLE, from the Utah Raster Toolkit."""
 
-from ..core.format import Format, end_to_end
+from ..core.format import Format, end_to_end, sure
 from ..core.options import ALPHA
 from . import reader, writer
 from .header import LARGEST_SIDE, NAME, UtahDetails
@@ -10,7 +10,7 @@ UTAH_RLE = Format(
     title="Utah RLE",
     extensions=("rle",),
     media_type="image/x-utah-rle",
-    detect=reader.detect,
+    detect=sure(reader.detect),
     read=reader.read,
     write=writer.write,
     write_all=end_to_end(writer.write),
@@ -18,6 +18,7 @@ UTAH_RLE = Format(
     fitting=(ALPHA,),
     keeps=frozenset({"origin", "comments"}),
     details=UtahDetails,
+    counts_from_the_bottom=True,
     largest_side=LARGEST_SIDE,
 )
 

@@ -98,7 +98,7 @@ def test_naming_the_wrong_format_is_a_clean_error(forced):
                 converted(data, from_=forced)
 
 
-@pytest.mark.parametrize("target", [format.name for format in FORMATS])
+@pytest.mark.parametrize("target", [format.name for format in FORMATS if format.write])
 def test_every_format_converts_to_it_and_any_change_is_named(target):
     for format, files in samples().items():
         for data in files:

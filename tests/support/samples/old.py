@@ -1,21 +1,16 @@
-"""Small, sound files of every format and kind, by format."""
-
-from functools import cache
+"""The four old families."""
 
 from PIL import Image
 
-from . import building as b
-from .pictures import blocks, by_pillow, noise, saved
+from .. import building as b
+from ..pictures import blocks, noise, saved
 
 PICFILE_TYPES = ("runcode", "dump", "pico", "bitmap", "ccitt-g4", "ccitt-g31", "ccitt-g32", "ccir601")
 
 
-@cache
 def samples():
     color, veiled, grey, bilevel = blocks(6, 13), blocks(6, 13, 4), blocks(6, 13, 1), blocks(9, 70, 1, levels=2, size=3)
     mapped = Image.fromarray(color).quantize(7)
-    frames = [Image.fromarray(blocks(6, 13, seed=seed)) for seed in range(3)]
-    several = {"save_all": True, "append_images": frames[1:]}
     page = saved(bilevel, "picfile", type="ccitt-g31").partition(b"\n\n")[2]
     high_first = bytes(int(f"{byte:08b}"[::-1], 2) for byte in page)
     font = b.plan9("k1", (0, 0, 16, 2), b"\xf0\x0f\x3c\xc3") + b.subfont_trailer(
@@ -51,21 +46,4 @@ def samples():
         ],
         "img": [saved(color, "img"), b.img(2, 2, range(6), [0, 1, 1, 0], b"GDA 1", b.img_section(b"XX", b"?"))],
         "img-rgb": [saved(color, "img-rgb", compress=True), b.tarred(b.img_set(color))[:5120]],
-        "png": [
-            *(by_pillow(image, "PNG") for image in (veiled, mapped)),
-            by_pillow(frames[0], "PNG", **several),
-            b.png(1, 2, 16, 2, [range(6), range(6, 12)], b.png_chunk(b"tEXt", b"Title\0x")),
-        ],
-        "jpeg": [by_pillow(color, "JPEG"), by_pillow(grey, "JPEG", progressive=True)],
-        "webp": [by_pillow(veiled, "WEBP", lossless=True), by_pillow(frames[0], "WEBP", **several)],
-        "gif": [by_pillow(mapped, "GIF", transparency=1, comment=b"hello"), by_pillow(frames[0], "GIF", **several)],
-        "tiff": [by_pillow(color, "TIFF"), by_pillow(frames[0], "TIFF", compression="tiff_lzw", **several)],
-        "bmp": [by_pillow(color, "BMP"), by_pillow(mapped, "BMP")],
-        "pnm": [
-            saved(color, "pnm"),
-            saved(bilevel, "pnm") * 2,
-            b"P5 1 2 999 \1\2\3\4",
-            b"P2\n#c\n2 1 15\n3 15\n",
-            b"P7\nWIDTH 2\nHEIGHT 1\nDEPTH 2\nMAXVAL 255\nTUPLTYPE GRAYSCALE_ALPHA\nENDHDR\n\1\2\3\4",
-        ],
     }
