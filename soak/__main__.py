@@ -85,7 +85,7 @@ def crowd(clients: int = 200, seconds: int = 60) -> None:
         seen = sum(results, Counter[object]())
         print(f"crowd: {dict(seen)}; the slowest of {len(probes)} health checks took {max(probes):.2f} s")
         assert seen.keys() <= {"right", 429} and seen["right"] > seen[429] and served == set(files)
-        assert max(probes) < 1  # the time-out of a Kubernetes probe, unless it is set
+        assert max(probes) < 3  # the time-out of the readiness probe in deploy/kubernetes
 
 
 def leaks(early: int = 5_000, late: int = 50_000) -> None:
