@@ -14,6 +14,8 @@ from uvicorn.protocols.http.zttp_impl import ZttpProtocol
 from ..errors import Problem
 from ..http import problems
 
+_FIRST_REQUEST_SECONDS = 1
+
 
 class Connection(ZttpProtocol):
     """It tells the application of itself in the state of each request, and so learns when one is being served."""
@@ -22,7 +24,7 @@ class Connection(ZttpProtocol):
 
     def __init__(self, app_state: dict[str, Any], **arguments: Any) -> None:
         super().__init__(app_state={**app_state, "serving": self._serving}, **arguments)
-        self._requests = 0
+        self._requests, self._is_new = 0, True
         self._has_begun_headers = False
         self._header_timer: asyncio.TimerHandle | None = None
         self._reader_timer: asyncio.TimerHandle | None = None
@@ -53,6 +55,13 @@ class Connection(ZttpProtocol):
         if self._reader_timer:
             self._reader_timer.cancel()
 
+    def shutdown(self) -> None:
+        """A new connection's request is on its way, and a proxy could not tell its loss from a crash."""
+        if self._is_new:
+            asyncio.get_running_loop().call_later(_FIRST_REQUEST_SECONDS, super().shutdown)
+        else:
+            super().shutdown()
+
     def send_400_response(self, msg: str) -> None:
         self._refuse(Problem("bad-request", "the request is not valid HTTP, or its headers or trailers are too long"))
 
@@ -61,7 +70,7 @@ class Connection(ZttpProtocol):
         if self._header_timer:
             self._header_timer.cancel()
         self._header_timer, self._has_begun_headers = None, False
-        self._requests += 1
+        self._requests, self._is_new = self._requests + 1, False
         try:
             yield
         finally:
