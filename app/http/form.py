@@ -1,5 +1,8 @@
 """multipart/form-data. All the files go into one spool, so that thousands of parts take one descriptor."""
 
+import re
+from urllib.parse import unquote_to_bytes
+
 from python_multipart.exceptions import FormParserError
 from python_multipart.multipart import MultipartParser, parse_options_header
 
@@ -11,6 +14,15 @@ from ..jobs.tasks import NAME_ESCAPES
 FILE_PART = b"file"
 
 _MOST_FIELDS, _LONGEST_FIELD, _LONGEST_NAME = 64, 1024, 1024
+_EXACT_NAME = re.compile(r"""(?:[^"]|"(?:[^"\\]|\\.)*+")*?;\s*filename\*\s*=\s*"?([\w-]*)'[\w-]*'([^\s;"]+)""", re.I)
+
+
+def name_in(disposition: str | None) -> str:
+    """The name in a Content-Disposition header, given as Latin-1. `filename*` is the exact one, where there is one."""
+    if exact := _EXACT_NAME.match(disposition or ""):
+        encoded = unquote_to_bytes(exact[2].encode("latin-1"))[:_LONGEST_NAME]
+        return encoded.decode("latin-1") if exact[1].lower() == "iso-8859-1" else readable(encoded)
+    return file_name(parse_options_header(disposition)[1])
 
 
 def file_name(disposition: dict[bytes, bytes]) -> str:
@@ -67,11 +79,12 @@ class Form:
         self._value.clear()
 
     def _start_part(self) -> None:
-        disposition = parse_options_header(self._disposition)[1]
-        name, self._disposition = disposition.get(b"name", b""), b""
+        header, self._disposition = self._disposition.decode("latin-1"), b""
+        disposition = parse_options_header(header)[1]
+        name = disposition.get(b"name", b"")
         if name == FILE_PART:
             self._field = None
-            self._files.append((file_name(disposition), self._spool.size))
+            self._files.append((name_in(header), self._spool.size))
             self._limits.check("max_batch_files", len(self._files), "files in the form")
         elif b"filename" in disposition:
             raise BadOption(f"a file's part must be named file, not {quoted(name)}")
