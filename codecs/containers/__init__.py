@@ -1,1 +1,1 @@
-"""What pictures come wrapped or packed in: .Z, .gz, zip and tar."""
+"""What pictures come wrapped or packed in: compression, uuencode, zip and tar."""

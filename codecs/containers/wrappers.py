@@ -1,53 +1,77 @@
-"""Unix compress (.Z) and gzip."""
+"""What one file may come wrapped in: compress (.Z), gzip, bzip2, xz, zstd and uuencode."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import cast
+from dataclasses import dataclass
+from functools import partial
 
 import ncompress
-from isal import isal_zlib
 
 from ..core.errors import Damaged, Unsupported
+from ..core.format import HEAD_BYTES
 from ..core.job import Job
 from ..core.limits import MIB
-from ..core.notices import Notice
 from ..core.source import CHUNK_BYTES, Source, SourceFile
 from ..core.spool import Spool
+from . import uuencode
 from ._lzw import Measurer
+from .streams import BZIP2, GZIP, XZ, ZSTD
+from .streams import InflateError as InflateError
 
 COMPRESS_MAGIC = b"\x1f\x9d"
-GZIP_MAGIC = b"\x1f\x8b"
+GZIP_MAGIC = GZIP.starts[0]
 MOST_WRAPPERS = 4
-InflateError = cast(type[Exception], isal_zlib.error)  # its stub calls it an instance
+WRAPPER_SUFFIX = r"\.(?:z|gz|bz2|xz|zst|uue?)"
+WRAPPED_TAR_SUFFIX = r"\.t(?:gz|az|bz2?|xz|zst)"
 
-_SUFFIX = re.compile(r"\.(z|gz)$", re.IGNORECASE)
-_GZIP_STEP = 1 << 16
+_SUFFIXES = re.compile(rf"(?:{WRAPPER_SUFFIX}){{1,{MOST_WRAPPERS}}}$", re.IGNORECASE)
+_WRAPPED_TAR = re.compile(rf"{WRAPPED_TAR_SUFFIX}$", re.IGNORECASE)
 _UNCOUNTED_BYTES = 32 * MIB
+
+Pieces = Callable[[Source, Job], Iterator[bytes]]
+
+
+@dataclass(frozen=True)
+class _Wrapper:
+    name: str
+    matches: Callable[[bytes, Source], bool]
+    unpack: Callable[[Source, Spool, Job], None]
 
 
 def without_wrapper_suffix(name: str) -> str:
-    return _SUFFIX.sub("", name)
+    return _WRAPPED_TAR.sub(".tar", _SUFFIXES.sub("", name))
+
+
+def is_wrapped(source: Source) -> bool:
+    return _wrapper_of(source) is not None
 
 
 def unwrap(source: Source, job: Job) -> tuple[Source, list[str]]:
     """Return what is inside, and the wrappers' names from the outermost in."""
-    wrappers: list[str] = []
-    while (magic := source.read(0, 2)) in (COMPRESS_MAGIC, GZIP_MAGIC):
-        wrappers.append("compress" if magic == COMPRESS_MAGIC else "gzip")
-        if len(wrappers) > MOST_WRAPPERS:
-            raise Unsupported(wrappers[-1], f"the file is compressed more than {MOST_WRAPPERS} times over")
+    names: list[str] = []
+    while wrapper := _wrapper_of(source):
+        names.append(wrapper.name)
+        if len(names) > MOST_WRAPPERS:
+            raise Unsupported(wrapper.name, f"the file is compressed more than {MOST_WRAPPERS} times over")
         source = unwrap_once(source, job)
-    return source, wrappers
+    return source, names
 
 
 def unwrap_once(source: Source, job: Job) -> Source:
+    if not (wrapper := _wrapper_of(source)):
+        return source
     sink = job.working_spool()
     try:
-        (_uncompress if source.read(0, 2) == COMPRESS_MAGIC else _gunzip)(source, sink, job)
+        wrapper.unpack(source, sink, job)
     except Damaged as damage:
         job.tolerate(damage, anything_read=sink.size > 0)
     return sink.source(without_wrapper_suffix(source.name))
+
+
+def _wrapper_of(source: Source) -> _Wrapper | None:
+    head = source.read(0, HEAD_BYTES)
+    return next((wrapper for wrapper in _WRAPPERS if wrapper.matches(head, source)), None)
 
 
 def compress(source: Source, sink: Spool) -> None:
@@ -73,31 +97,32 @@ def _uncompress(source: Source, sink: Spool, job: Job) -> None:
         raise Damaged("compress", measurer.fault, measurer.offset)
 
 
-def _gunzip(source: Source, sink: Spool, job: Job) -> None:
-    for data in _inflated(source, job):
-        if sink.size <= _UNCOUNTED_BYTES < sink.size + len(data):
-            # Counting is many times as fast as writing, and spares the disk a bomb.
+def _copy(pieces: Pieces, source: Source, sink: Spool, job: Job, counts_first: bool = False) -> None:
+    """`counts_first` is for those that unpack many times as fast as a disk writes. It spares the disk a bomb."""
+    for data in pieces(source, job):
+        if counts_first and sink.size <= _UNCOUNTED_BYTES < sink.size + len(data):
             count = 0
             with suppress(Damaged):
-                for counted in _inflated(source, job):
+                for counted in pieces(source, job):
                     job.check_unpacked((count := count + len(counted)) - sink.size)
         job.spend_unpacked(len(data))
         sink.write(data)
 
 
-def _inflated(source: Source, job: Job) -> Iterator[bytes]:
-    offset = 0
-    while source.read(offset, 2) == GZIP_MAGIC:
-        member = isal_zlib.decompressobj(wbits=31)
-        while not member.eof:
-            given = source.read(offset, _GZIP_STEP)
-            try:
-                data = member.decompress(given, CHUNK_BYTES)
-            except InflateError as why:
-                raise Damaged("gzip", f"the stream is corrupt: {why}", offset) from None
-            if not (given or data or member.eof):
-                raise Damaged("gzip", "the file ends within the stream", source.size)
-            offset += len(given) - len(member.unused_data if member.eof else member.unconsumed_tail)
-            yield data
-    if not source.only_padding_from(offset):
-        job.warn(Notice.TRAILING_DATA, f"{source.size - offset:,} bytes follow the gzip stream")
+def _starts(pattern: bytes) -> Callable[[bytes, Source], bool]:
+    magic = re.compile(pattern, re.DOTALL)
+    return lambda head, _: bool(magic.match(head))
+
+
+_WRAPPERS = (
+    _Wrapper("compress", _starts(COMPRESS_MAGIC), _uncompress),
+    _Wrapper(GZIP.name, _starts(GZIP_MAGIC), partial(_copy, GZIP.unpack, counts_first=True)),
+    _Wrapper(BZIP2.name, _starts(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"), partial(_copy, BZIP2.unpack)),
+    _Wrapper(XZ.name, _starts(XZ.starts[0]), partial(_copy, XZ.unpack)),
+    # pzstd starts with a frame to skip.
+    _Wrapper(
+        ZSTD.name, _starts(rb"(P\*M\x18\x04\0\0\0....)?\(\xb5/\xfd"), partial(_copy, ZSTD.unpack, counts_first=True)
+    ),
+    _Wrapper(uuencode.NAME, uuencode.matches, partial(_copy, uuencode.unpack)),
+)
+WRAPPER_NAMES = tuple(wrapper.name for wrapper in _WRAPPERS)
