@@ -3,6 +3,8 @@
 from ..core.format import Format, sure
 from ..core.options import BACKGROUND, DITHER
 from . import pnm, readers, writers
+from .gif import writer as gif_writer
+from .webp import writer as webp_writer
 
 JPEG = Format(
     name="jpeg",
@@ -25,8 +27,9 @@ WEBP = Format(
     media_type="image/webp",
     detect=sure(readers.detector(rb"RIFF....WEBP")),
     read=readers.read_webp,
-    write=writers.write_webp,
-    options=(writers.WEBP_QUALITY,),
+    write=webp_writer.write,
+    write_animation=webp_writer.write_animation,
+    options=(webp_writer.QUALITY,),
     largest_side=16383,
 )
 
@@ -37,7 +40,8 @@ GIF = Format(
     media_type="image/gif",
     detect=sure(readers.detector(rb"GIF8[79]a")),
     read=readers.read_gif,
-    write=writers.write_gif,
+    write=gif_writer.write,
+    write_animation=gif_writer.write_animation,
     fitting=(BACKGROUND, DITHER),
     keeps=frozenset({"comments"}),
     largest_side=65535,

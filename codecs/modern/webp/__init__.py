@@ -1,0 +1,1 @@
+"""WebP. libwebp codes the pixels; the chunks of an animation are ours."""
