@@ -61,7 +61,7 @@ def _into_file(inputs: Sequence[str], output: str, force: bool, job: Job) -> Non
 
 
 def _into_folder(tasks: list[Task], folder: Path, force: bool, jobs: int, job: Job) -> Exit:
-    for name in reports([], job):
+    for name in reports([], job.child()):
         if not force and os.path.lexists(folder / name):
             raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), folder / name)
     folder.mkdir(parents=True, exist_ok=True)

@@ -31,6 +31,9 @@ def _parameter(namesakes: list[Option[Any]]) -> inspect.Parameter:
     annotation: object
     if first.schema["type"] == "boolean":
         annotation = Annotated[bool | None, typer.Option(f"--{flag}/--no-{flag}", help=help, show_default=False)]
+    elif first.schema["type"] == "array":
+        about = f"{help} May repeat."
+        annotation = Annotated[list[str] | None, typer.Option(f"--{flag}", help=about, metavar="PATTERN")]
     else:
         annotation = Annotated[str | None, typer.Option(f"--{flag}", help=help, metavar="VALUE")]
     return inspect.Parameter(f"{first.name}_", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)

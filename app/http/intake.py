@@ -8,8 +8,9 @@ from fastapi import Request
 from python_multipart.multipart import parse_options_header
 from starlette.requests import ClientDisconnect
 
-from paleopix.codecs import BadOption, LimitExceeded
-from paleopix.codecs.pipeline import IN_MEMORY_BYTES, Options, Source, Spool, quoted
+from paleopix.codecs import LimitExceeded
+from paleopix.codecs.batch import given_options
+from paleopix.codecs.pipeline import IN_MEMORY_BYTES, Options, Source, Spool
 
 from ..errors import Problem
 from ..jobs.child import OptionChecker
@@ -23,11 +24,7 @@ SLOWEST_BYTES_A_SECOND = 1024
 
 
 def query_of(request: Request, fields: Iterable[tuple[str, str]] = ()) -> dict[str, str]:
-    given: dict[str, str] = {}
-    for name, value in (*request.query_params.multi_items(), *fields):
-        if given.setdefault(name, value) != value:
-            raise BadOption(f"the option {quoted(name)} is given twice, as {quoted(given[name])} and {quoted(value)}")
-    return given
+    return given_options((*request.query_params.multi_items(), *fields))
 
 
 async def take_input(

@@ -27,6 +27,9 @@ def _named(name: str) -> Json:
 
 _TEXT, _INTEGER, _ANY_OBJECT = {"type": "string"}, {"type": "integer"}, {"type": "object"}
 _BINARY = {"type": "string", "format": "binary"}
+_INTEGER_OR_NULL = {"type": ["integer", "null"]}
+_WARNINGS = _list({"enum": [notice.value for notice in Notice]})
+_WARNING_DETAILS = {"type": "object", "additionalProperties": _TEXT}
 
 SCHEMAS = {
     "Problem": _object(type=_TEXT, title=_TEXT, status=_INTEGER, code={"enum": list(STATUS)}, detail=_TEXT),
@@ -44,10 +47,28 @@ SCHEMAS = {
     ),
     "Info": _object(
         format={"enum": [format.name for format in FORMATS]},
-        wrappers=_list({"enum": ["compress", "gzip", "zip", "tar"]}),
-        warnings=_list({"enum": [notice.value for notice in Notice]}),
-        warning_details={"type": "object", "additionalProperties": _TEXT},
+        wrappers=_list({"enum": ["compress", "gzip", "bzip2", "xz", "zstd", "uuencode", "zip", "tar"]}),
+        warnings=_WARNINGS,
+        warning_details=_WARNING_DETAILS,
         frames=_list(_named("Frame")),
+    ),
+    "ScannedFile": _object(
+        input=_TEXT,
+        other_inputs=_list(_TEXT),
+        status={"enum": ["picture", "suspect", "other"]},
+        format={"type": ["string", "null"]},
+        width=_INTEGER_OR_NULL,
+        height=_INTEGER_OR_NULL,
+        frames=_INTEGER_OR_NULL,
+        bytes=_INTEGER,
+        warnings=_WARNINGS,
+        warning_details=_WARNING_DETAILS,
+        error={"type": ["object", "null"]},
+    ),
+    "Survey": _object(
+        counts=_object(picture=_INTEGER, suspect=_INTEGER, other=_INTEGER),
+        warnings=_WARNING_DETAILS,
+        files=_list(_named("ScannedFile")),
     ),
 }
 
@@ -61,6 +82,7 @@ ZIP_FILE = {"application/zip": {"schema": _BINARY}}
 FORM_OF_FILES = {"multipart/form-data": {"schema": _object(file=_list(_BINARY))}}
 METRICS_TEXT = {"text/plain": {"schema": _TEXT}}
 INFO_JSON = {"application/json": {"schema": _named("Info")}}
+SURVEY_JSON = {"application/json": {"schema": _named("Survey")}}
 STATUS_JSON = {"application/json": {"schema": _object(status=_TEXT)}}
 UPLOAD_JSON = {"application/json": {"schema": _object(id=_TEXT, expires_at=_TEXT, info=_named("Info"), links=_LINKS)}}
 FORMATS_JSON = {

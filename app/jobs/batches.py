@@ -1,16 +1,17 @@
-"""A batch as many jobs: one plans it, others convert a few files each, and the last writes the ZIP.
+"""A batch or a scan as many jobs: one plans it, others take a few files each, and the last writes the answer.
 
 Between them other requests get their turns, and a picture that needs much memory holds it only for itself.
 """
 
 from collections import deque
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import anyio
 
 from paleopix.codecs import PaleopixError
 from paleopix.codecs.batch import Outcome, Task, failed_task
-from paleopix.codecs.pipeline import Source
+from paleopix.codecs.pipeline import Job, Source
 
 from ..errors import InternalError
 from ..server.logs import log
@@ -23,21 +24,33 @@ from .ticket import Ticket
 _FREE_PICTURES, _PIXELS_A_BYTE = 4, 1024
 _MOST_TASKS_A_JOB, _JOBS_A_WORKER = 64, 4
 
+_Step = Callable[[Job, Sequence[Task], tasks.Spent], tuple[list[Outcome], int, int]]
+
 
 async def convert_batch(ticket: Ticket, files: list[Source]) -> tuple[tasks.Answer, int]:
     """Return the ZIP, and how many of the files failed."""
     planned, unpacked_bytes, warnings = await ticket.run(tasks.plan_batch, files)
-    most_pixels = _FREE_PICTURES * ticket.pool.limits.max_pixels + _PIXELS_A_BYTE * sum(file.size for file in files)
-    run = _Run(ticket, planned, tasks.Spent(most_pixels, 0, unpacked_bytes))
+    run = _Run(ticket, tasks.run_tasks, planned, _spent(ticket, files, unpacked_bytes))
     outcomes = await run.outcomes()
     return await ticket.run(tasks.zip_results, outcomes, run.spent, warnings)
 
 
+async def scan_batch(ticket: Ticket, files: list[Source]) -> tasks.Answer:
+    planned, unpacked_bytes, warnings = await ticket.run(tasks.plan_batch, files)
+    outcomes = await _Run(ticket, tasks.scan_tasks, planned, _spent(ticket, files, unpacked_bytes)).outcomes()
+    return await ticket.run(tasks.survey, outcomes, warnings)
+
+
+def _spent(ticket: Ticket, files: list[Source], unpacked_bytes: int) -> tasks.Spent:
+    most_pixels = _FREE_PICTURES * ticket.pool.limits.max_pixels + _PIXELS_A_BYTE * sum(file.size for file in files)
+    return tasks.Spent(most_pixels, 0, unpacked_bytes)
+
+
 class _Run:
-    def __init__(self, ticket: Ticket, planned: list[Task], spent: tasks.Spent) -> None:
-        self._ticket, self._planned, self.spent = ticket, planned, spent
-        step = max(1, min(_MOST_TASKS_A_JOB, len(planned) // (_JOBS_A_WORKER * ticket.pool.workers)))
-        self._waiting = deque(range(len(planned))[start : start + step] for start in range(0, len(planned), step))
+    def __init__(self, ticket: Ticket, step: _Step, planned: list[Task], spent: tasks.Spent) -> None:
+        self._ticket, self._step, self._planned, self.spent = ticket, step, planned, spent
+        size = max(1, min(_MOST_TASKS_A_JOB, len(planned) // (_JOBS_A_WORKER * ticket.pool.workers)))
+        self._waiting = deque(range(len(planned))[start : start + size] for start in range(0, len(planned), size))
         self._outcomes: dict[int, Outcome] = {}
         self._output_bytes = 0
 
@@ -68,7 +81,7 @@ class _Run:
     async def _convert(self, numbers: range) -> None:
         some = self._planned[numbers.start : numbers.stop]
         run = self._ticket.run if len(some) == 1 else self._ticket.run_small
-        outcomes, pixels, unpacked_bytes = await run(tasks.run_tasks, some, self.spent)
+        outcomes, pixels, unpacked_bytes = await run(self._step, some, self.spent)
         self._outcomes.update(zip(numbers, outcomes, strict=True))
         spent = self.spent
         self.spent = replace(spent, pixels=spent.pixels + pixels, unpacked_bytes=spent.unpacked_bytes + unpacked_bytes)

@@ -41,9 +41,7 @@ def preview(job: Job, files: list[Source]) -> Answer:
 
 
 def describe(job: Job, files: list[Source]) -> Answer:
-    sink = job.spool()
-    sink.write(to_json(pipeline.describe_file(_open(job, files), job)) + b"\n")
-    return _answer(job, sink.source(), "application/json")
+    return _json(job, pipeline.describe_file(_open(job, files), job))
 
 
 def prepare_upload(job: Job, files: list[Source]) -> tuple[dict[str, Any], Source | None]:
@@ -100,6 +98,18 @@ def run_tasks(job: Job, tasks: Sequence[batch.Task], spent: Spent) -> tuple[list
     return outcomes, job.allowance.pixels - spent.pixels, job.allowance.unpacked_bytes - spent.unpacked_bytes
 
 
+def scan_tasks(job: Job, tasks: Sequence[batch.Task], spent: Spent) -> tuple[list[batch.Outcome], int, int]:
+    """As `run_tasks`."""
+    spent.charge(job)
+    return batch.scan_tasks(tasks, job), 0, job.allowance.unpacked_bytes - spent.unpacked_bytes
+
+
+def survey(job: Job, outcomes: list[batch.Outcome], warnings: dict[Notice, list[str]]) -> Answer:
+    batch.refuse_unmet(outcomes)
+    job.warnings = warnings
+    return _json(job, batch.survey(outcomes, job))
+
+
 def zip_results(
     job: Job, outcomes: list[batch.Outcome], spent: Spent, warnings: dict[Notice, list[str]]
 ) -> tuple[Answer, int]:
@@ -114,6 +124,12 @@ def _open(job: Job, files: list[Source]) -> Opened:
     opened = pipeline.open_files(files, job)
     job.format = opened.format.name
     return opened
+
+
+def _json(job: Job, value: object) -> Answer:
+    sink = job.spool()
+    sink.write(to_json(value) + b"\n")
+    return _answer(job, sink.source(), "application/json")
 
 
 def _answer(job: Job, data: Source, media_type: str, name: str = "") -> Answer:

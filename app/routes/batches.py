@@ -4,14 +4,14 @@ from typing import Annotated
 
 from fastapi import APIRouter, Response
 
-from paleopix.codecs.batch import BATCH_OPTIONS, batch_options
+from paleopix.codecs.batch import BATCH_OPTIONS, SCAN_OPTIONS, batch_options, scan_options
 from paleopix.codecs.pipeline import ANY_OPTION, SALVAGE
 
 from ..http.dependencies import Work, posted
-from ..http.openapi import FORM_OF_FILES, ZIP_FILE, operation
+from ..http.openapi import FORM_OF_FILES, SURVEY_JSON, ZIP_FILE, operation
 from ..http.replies import FAILED_HEADER, reply
 from ..jobs import tasks
-from ..jobs.batches import convert_batch
+from ..jobs.batches import convert_batch, scan_batch
 
 router = APIRouter(tags=["many files"])
 
@@ -22,6 +22,13 @@ async def batch(work: Annotated[Work, posted(batch_options, "batch_timeout_secon
     """Convert many parts, or a zip or tar, to a ZIP in the same folders, with a manifest.json."""
     archive, failed = await work.run_steps(convert_batch)
     return reply(archive, headers={FAILED_HEADER: str(failed)})
+
+
+@router.put("/scan", include_in_schema=False)
+@router.post("/scan", **operation(SCAN_OPTIONS, SURVEY_JSON, body=True))
+async def scan(work: Annotated[Work, posted(scan_options, "batch_timeout_seconds")]) -> Response:
+    """List the pictures among many parts, or in a zip or tar, and the other files with their reasons."""
+    return reply(await work.run_steps(scan_batch))
 
 
 @router.post("/unpack", **operation([SALVAGE], FORM_OF_FILES, body=True))

@@ -1,12 +1,15 @@
 """manifest.json: a row for each input file."""
 
-import json
-from collections.abc import Sequence
+import hashlib
+from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..core.errors import BatchFailed
 from ..core.job import Job
 from ..pipeline.conversion import target_of
 from .run import Outcome
+
+_FAILURES_IN_THE_DETAIL = 5
 
 
 def rows(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
@@ -34,6 +37,16 @@ def counts(outcomes: Sequence[Outcome]) -> dict[str, int]:
     return {status: sum(len(found.inputs) for found in outcomes if found.status == status) for status in statuses}
 
 
-def manifest(outcomes: Sequence[Outcome], job: Job) -> bytes:
+def manifest(outcomes: Sequence[Outcome], job: Job, pages: Mapping[str, bytes], interrupted: bool = False) -> bytes:
+    """`pages` are the batch's other reports. By their digests, a later run knows that nobody has edited them."""
+    from pydantic_core import to_json  # ten times as fast as `json` when it indents; one conversion starts without it
+
     head = {"to": target_of(job.options).name, "counts": counts(outcomes), "warnings": job.describe_warnings()}
-    return json.dumps(head | {"files": rows(outcomes)}, indent=2, ensure_ascii=False).encode() + b"\n"
+    digests = {name: hashlib.sha256(content).hexdigest() for name, content in pages.items()}
+    return to_json(head | {"interrupted": interrupted, "pages": digests, "files": rows(outcomes)}, indent=2) + b"\n"
+
+
+def refuse_failures(outcomes: Sequence[Outcome], advice: str = "") -> None:
+    if failed := rows([outcome for outcome in outcomes if outcome.status == "failed"]):
+        causes = " | ".join(f"{row['input']}: {row['error']['detail']}" for row in failed[:_FAILURES_IN_THE_DETAIL])
+        raise BatchFailed(f"{len(failed):,} of the files failed{advice}. {causes}", files=failed)

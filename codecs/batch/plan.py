@@ -5,22 +5,24 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import count
+from operator import itemgetter
 
-from ..containers.archives import archive_kind, members
+from ..containers.archives import ARCHIVE_NAME, archive_kind, foreign_archive_kind, members
 from ..containers.wrappers import unwrap
 from ..containers.zip_writer import safe_path
-from ..core.errors import BadOption
-from ..core.format import HEAD_BYTES
+from ..core.errors import BadOption, Damaged, PaleopixError, UnknownFormat, Unsupported, quoted
+from ..core.format import HEAD_BYTES, Confidence
 from ..core.job import Job
 from ..core.members import FileSet, Member
 from ..core.source import Source
 from ..pipeline.conversion import output_suffix
 from ..pipeline.opening import gather, stem_of
+from ..pipeline.registry import detect
+from .selection import Selection
 
 MANIFEST, GALLERY_PAGE = "manifest.json", "index.html"
-
-ARCHIVE_NAME = re.compile(r"\.(zip|tar|tgz|taz|tar\.gz|tar\.z)$", re.IGNORECASE)
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +32,7 @@ class Task:
     files: Member | FileSet
     format: str = ""  # a set's
     output: str = ""
+    is_required: bool = False  # it may not be skipped
 
     @property
     def inputs(self) -> list[Member]:
@@ -60,7 +63,12 @@ def expand(given: Sequence[Member], job: Job, alone: bool) -> list[Member]:
     """Replace each archive by its files: at the root if it came alone, else in a folder of its name."""
     found: list[Member] = []
     for member in given:
-        inside = _inside(member, job) if alone or ARCHIVE_NAME.search(member.name) else None
+        try:
+            inside = _inside(member, job) if alone or ARCHIVE_NAME.search(member.name) else None
+        except (Damaged, Unsupported) as error:
+            if alone:
+                raise
+            member, inside = Member(member.name, partial(_refuse, error)), None  # so that it fails its own row
         folder = "" if alone else f"{stem_of(member.name)}/"
         found += [member] if inside is None else [replace(file, name=folder + file.name) for file in inside]
         job.limits.check("max_batch_files", len(found), "files in the batch")
@@ -77,8 +85,28 @@ def _inside(member: Member, job: Job) -> list[Member] | None:
         if kind := archive_kind(source.read(0, HEAD_BYTES)):
             job.adopt(trial)
             return members(kind, source, job)
+        if kind := foreign_archive_kind(source.read(0, HEAD_BYTES)):
+            raise Unsupported(kind, f"{_called(member)} is an archive that we cannot open; repack it as a zip or a tar")
+        if ARCHIVE_NAME.search(member.name) and not _is_picture(source):
+            found = f"starts with {source.read(0, 8).hex(' ')}" if source.size else "is empty"
+            raise Unsupported("archive", f"{_called(member)} is neither a zip nor a tar: it {found}")
     job.allowance.unpacked_bytes = before  # its task will unwrap it, and pay then
     return None
+
+
+def _refuse(error: PaleopixError, job: Job) -> Source:
+    raise error
+
+
+def _called(member: Member) -> str:
+    return quoted(member.name, 200) if member.name else "the file"
+
+
+def _is_picture(source: Source) -> bool:
+    try:
+        return bool(detect(source, Confidence.SURE))
+    except UnknownFormat:
+        return False
 
 
 def plan(files: Sequence[Member], job: Job) -> list[Task]:
@@ -86,13 +114,19 @@ def plan(files: Sequence[Member], job: Job) -> list[Task]:
     sets = [Task(found, format.name) for format, found in gather(files, job) if found.is_sure]
     grouped = {part for task in sets for part in task.inputs}
     tasks = [Task(member) for member in files if member not in grouped] + sets
-    tasks.sort(key=lambda task: task.name)
-    return [replace(task, output=name) for task, name in zip(tasks, _outputs(tasks, output_suffix(job)), strict=True)]
+    selection = Selection(job)
+    selection.check_patterns([member.name for member in files])
+    taken = [(task.name, task) for task in tasks if any(selection.takes(part.name) for part in task.inputs)]
+    taken.sort(key=itemgetter(0))
+    outputs = _outputs([_clear_of_our_files(name) for name, _ in taken], output_suffix(job))
+    return [
+        Task(task.files, task.format, output, any(selection.requires(part.name) for part in task.inputs))
+        for (_, task), output in zip(taken, outputs, strict=True)
+    ]
 
 
-def _outputs(tasks: Sequence[Task], suffix: str) -> Iterator[str]:
+def _outputs(names: Sequence[str], suffix: str) -> Iterator[str]:
     """pot.rle gives pot.png, unless there is a pot.bit too: then each keeps its whole name, as in pot.rle.png."""
-    names = [_clear_of_our_files(task.name) for task in tasks]
     taken = {MANIFEST, GALLERY_PAGE}
     taken |= {_folded(name[: slash.start()]) for name in names for slash in re.finditer("/", name)}
     claims = Counter(_folded(stem_of(name) + suffix) for name in names)

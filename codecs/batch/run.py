@@ -1,7 +1,8 @@
 """Tasks, from their inputs to their rows of the manifest."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any, Literal
@@ -18,6 +19,7 @@ from ..pipeline.opening import Opened, open_set, open_unwrapped
 from ..pipeline.registry import BY_ALIAS
 from .options import GALLERY
 from .plan import Task
+from .suspects import is_suspect
 
 THUMBNAIL_SIZE = 160
 
@@ -27,8 +29,14 @@ Deliver = Callable[[str, Source], None]
 @dataclass(slots=True)
 class Outcome:
     inputs: dict[str, str | None]  # each name, and its sha256
+    is_required: bool = False
     status: Literal["converted", "skipped", "failed"] = "converted"
+    is_suspect: bool = False  # it failed, or it was skipped but looks as if it were meant to be a picture
+    input_bytes: int = 0
     format: str | None = None
+    width: int | None = None  # of the input's first frame
+    height: int | None = None
+    frames: int | None = None
     output: str | None = None
     output_sha256: str | None = None
     warnings: dict[str, str] = field(default_factory=dict)
@@ -37,9 +45,11 @@ class Outcome:
     data: Source | None = None  # the output's bytes, from `run_tasks`
 
     def fail(self, error: PaleopixError) -> None:
-        self.status = "skipped" if isinstance(error, UnknownFormat | NotForTarget) else "failed"
+        may_skip = isinstance(error, UnknownFormat | NotForTarget) and not self.is_required
+        self.status = "skipped" if may_skip else "failed"
+        self.is_suspect = not may_skip or any(is_suspect(name, error) for name in self.inputs)
         self.error = error.describe()
-        self.format = self.format or self.error.get("format")
+        self.format = self.format or (None if may_skip else self.error.get("format"))
 
 
 def run_tasks(tasks: Sequence[Task], job: Job) -> list[Outcome]:
@@ -57,23 +67,15 @@ def run_tasks(tasks: Sequence[Task], job: Job) -> list[Outcome]:
 
 def run_task(task: Task, batch: Job, deliver: Deliver) -> Outcome:
     """Raises only what concerns the whole batch."""
-    outcome = _begun(task)
-    with batch.child() as job:
-        try:
-            opened = _open(task, outcome, job)
-            outcome.format = opened.format.name
-            pictures = opened.chosen(job)
-            job.stem = opened.stem
-            result = conversion.write(pictures, job)
-            if job.options.get(GALLERY):
-                outcome.thumbnail = b"".join(conversion.thumbnail(pictures[0], THUMBNAIL_SIZE, job).chunks())
-            deliver(task.output, result.data)
-            outcome.output, outcome.output_sha256 = task.output, _sha256(result.data)
-        except PaleopixError as error:
-            if _ends_the_batch(error, job):
-                raise
-            outcome.fail(error)
-        outcome.warnings = job.describe_warnings()
+    with attempt(task, batch) as (outcome, job):
+        opened = open_task(task, outcome, job, digests=True)
+        pictures = opened.chosen(job)
+        job.stem = opened.stem
+        result = conversion.write(pictures, job)
+        if job.options.get(GALLERY):
+            outcome.thumbnail = b"".join(conversion.thumbnail(pictures[0], THUMBNAIL_SIZE, job).chunks())
+        deliver(task.output, result.data)
+        outcome.output, outcome.output_sha256 = task.output, sha256(result.data)
     return outcome
 
 
@@ -84,36 +86,58 @@ def failed_task(task: Task, error: PaleopixError) -> Outcome:
     return outcome
 
 
-def _begun(task: Task) -> Outcome:
-    return Outcome(dict.fromkeys(member.name for member in task.inputs))
+@contextmanager
+def attempt(task: Task, batch: Job) -> Iterator[tuple[Outcome, Job]]:
+    """A job for the task, whose error and warnings go into its outcome."""
+    outcome = _begun(task)
+    with batch.child() as job:
+        try:
+            yield outcome, job
+        except PaleopixError as error:
+            if _ends_the_batch(error, job):
+                raise
+            outcome.fail(error)
+        outcome.warnings = job.describe_warnings()
 
 
-def _ends_the_batch(error: PaleopixError, job: Job) -> bool:
-    allowance = job.allowance
-    out_of_pixels = allowance.most_pixels is not None and allowance.pixels > allowance.most_pixels
-    shared_limit = error.facts.get("setting") in ("PALEOPIX_MAX_UNPACKED_BYTES", "PALEOPIX_MAX_OUTPUT_BYTES")
-    return shared_limit or out_of_pixels
-
-
-def _open(task: Task, outcome: Outcome, job: Job) -> Opened:
+def open_task(task: Task, outcome: Outcome, job: Job, digests: bool) -> Opened:
     def fetched(member: Member) -> Source:
         if not member.open:
             raise UnknownFormat("it is a link or a device, and those are never followed")
         source = replace(member.open(job), name=member.name)
-        outcome.inputs[member.name] = _sha256(source)
+        outcome.input_bytes += source.size
+        outcome.inputs[member.name] = sha256(source) if digests else None
         return source
 
     if isinstance(task.files, FileSet):
         parts = {role: Member.of(fetched(part)) for role, part in task.files.parts.items()}
-        return open_set(BY_ALIAS[task.format], replace(task.files, parts=parts), job)
-    source, wrappers = unwrap(fetched(task.files), job)
-    if archive_kind(source.read(0, HEAD_BYTES)):
-        raise UnknownFormat("it is an archive within the batch, and those are not opened")
-    return open_unwrapped(source, wrappers, job, Confidence.SURE)
+        opened = open_set(BY_ALIAS[task.format], replace(task.files, parts=parts), job)
+    else:
+        source, wrappers = unwrap(fetched(task.files), job)
+        if archive_kind(source.read(0, HEAD_BYTES)):
+            raise UnknownFormat("it is an archive within the batch, and those are not opened", kind="inner-archive")
+        opened = open_unwrapped(source, wrappers, job, Confidence.SURE)
+    header = opened.frames[0].header
+    outcome.format, outcome.frames = opened.format.name, len(opened.frames)
+    outcome.width, outcome.height = header.width, header.height
+    return opened
 
 
-def _sha256(source: Source) -> str:
+def sha256(source: Source) -> str:
     digest = hashlib.sha256()
     for chunk in source.chunks():
         digest.update(chunk)
     return digest.hexdigest()
+
+
+def _begun(task: Task) -> Outcome:
+    return Outcome(dict.fromkeys(member.name for member in task.inputs), task.is_required)
+
+
+def _ends_the_batch(error: PaleopixError, job: Job) -> bool:
+    """Only where the host makes the tasks share their limits."""
+    allowance = job.allowance
+    if allowance.most_pixels is None:
+        return False
+    shared_limit = error.facts.get("setting") in ("PALEOPIX_MAX_UNPACKED_BYTES", "PALEOPIX_MAX_OUTPUT_BYTES")
+    return shared_limit or allowance.pixels > allowance.most_pixels

@@ -1,10 +1,12 @@
 """Reads zip and tar archives. Nothing is ever unpacked under its own name."""
 
+import re
 import stat
 import struct
 import tarfile
 import zipfile
 from collections.abc import Iterator
+from typing import NamedTuple
 
 from ..core.errors import Damaged, LimitExceeded
 from ..core.job import Job
@@ -13,9 +15,34 @@ from ..core.model import readable
 from ..core.source import Source, SourceFile
 from .zip_entry import UTF8_NAME, ZipEntry
 
+ARCHIVE_NAME = re.compile(r"\.(zip|t[abgx]z|tbz2|tzst|tar(\.\w{1,4})?|7z|rar|cpio|cab|lha|lzh)$", re.IGNORECASE)
+
+_FOREIGN_MAGIC = {
+    "7z": (b"7z\xbc\xaf\x27\x1c",),
+    "rar": (b"Rar!\x1a\x07",),
+    "cab": (b"MSCF\0\0\0\0",),
+    "cpio": (b"070701", b"070702", b"070707"),
+}
 _TAR_BLOCK = 512
 _DIRECTORY_BYTES_A_FILE = 512
 _ZIP_FAULTS = (zipfile.BadZipFile, struct.error, NotImplementedError, EOFError, ValueError, OverflowError)
+
+
+class TarEntry(NamedTuple):
+    """A file's place in a tar. Like a `ZipEntry`, it is its member's `open`, and plain data but for the archive."""
+
+    archive: Source
+    name: str
+    offset: int
+    size: int
+
+    def __call__(self, job: Job) -> Source:
+        return self.archive.reopened().slice(self.offset, self.size, self.name)
+
+
+def foreign_archive_kind(head: bytes) -> str | None:
+    """Of the archives that we do not read."""
+    return next((kind for kind, magic in _FOREIGN_MAGIC.items() if head.startswith(magic)), None)
 
 
 def archive_kind(head: bytes) -> str | None:
@@ -58,7 +85,7 @@ def _zip_members(source: Source, job: Job) -> Iterator[Member]:
     for info in files:
         name = _zip_name(info)
         special = stat.S_IFMT(info.external_attr >> 16) == stat.S_IFLNK
-        yield Member(name, None if special else ZipEntry.of(source, name, info).unpack)
+        yield Member(name, None if special else ZipEntry.of(source, name, info))
 
 
 def _zip_name(info: zipfile.ZipInfo) -> str:
@@ -81,7 +108,7 @@ def _tar_members(source: Source, job: Job) -> Iterator[Member]:
                 if info.isdir():
                     job.limits.check("max_batch_files", folders := folders + 1, "folders in the archive")
                 elif info.isreg() and not info.issparse() and info.size >= 0:
-                    yield Member.of(source.slice(info.offset_data, info.size, name))
+                    yield Member(name, TarEntry(source, name, info.offset_data, info.size))
                 else:
                     yield Member(name, None)
     except (tarfile.TarError, ValueError, IndexError, OverflowError, RecursionError, OSError) as why:

@@ -16,6 +16,8 @@ _LOCAL_HEADER = struct.Struct("<4s2xH18xHH")  # magic, flags, and the lengths of
 
 
 class ZipEntry(NamedTuple):
+    """A file's place in a zip. Calling it unpacks the file."""
+
     archive: Source
     name: str
     stated_name: str  # as the directory spells it
@@ -31,7 +33,7 @@ class ZipEntry(NamedTuple):
         place = (info.orig_filename, info.header_offset, info.flag_bits, info.compress_type)
         return ZipEntry(archive, name, *place, info.compress_size, info.file_size, info.CRC)
 
-    def unpack(self, job: Job) -> Source:
+    def __call__(self, job: Job) -> Source:
         if self.flags & _ENCRYPTED_OR_PATCHED or self.method not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise Unsupported("zip", f"{quoted(self.name)} is encrypted, or neither stored nor deflated")
         sink = job.working_spool()  # its size was counted with the directory

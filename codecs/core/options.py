@@ -10,6 +10,8 @@ from .model import AlphaKind
 
 T = TypeVar("T")
 
+BETWEEN_REPEATS = "\0"  # no path has one
+
 _TRUTH = {"true": True, "1": True, "yes": True, "on": True, "false": False, "0": False, "no": False, "off": False}
 
 
@@ -67,9 +69,40 @@ def pattern(name: str, help: str, regex: str, valid: str, default: str | None = 
     return Option(name, help, _with_default({"type": "string", "pattern": f"^(?:{regex})$"}, default), parse)
 
 
+def repeated(name: str, help: str) -> Option[list[str]]:
+    """An option that may be given several times. As text, its values have `BETWEEN_REPEATS` between them."""
+
+    def parse(text: str) -> list[str]:
+        if not all(values := text.split(BETWEEN_REPEATS)):
+            raise ValueError("a value may not be empty")
+        return values
+
+    return Option(name, help, {"type": "array", "items": {"type": "string", "minLength": 1}}, parse)
+
+
+def from_pairs(pairs: Iterable[tuple[str, str]], may_repeat: Iterable[Option[Any]]) -> dict[str, str]:
+    """Options as text, from a query's or a form's names and values."""
+    values: dict[str, list[str]] = {}
+    repeating = {option.name for option in may_repeat}
+    for name, value in pairs:
+        earlier = values.setdefault(name, [])
+        if name in repeating or not earlier:
+            earlier.append(value)
+        elif value != earlier[0]:
+            raise BadOption(f"the option {quoted(name)} is given twice, as {quoted(earlier[0])} and {quoted(value)}")
+    return {name: BETWEEN_REPEATS.join(texts) for name, texts in values.items()}
+
+
 def as_text(options: Mapping[str, object]) -> dict[str, str]:
     """Options as a query would spell them. `from_` stands for `from`, which Python keeps for itself."""
-    return {name.rstrip("_"): str(value) for name, value in options.items() if value is not None}
+    return {name.rstrip("_"): _spelled(value) for name, value in options.items() if value is not None}
+
+
+def _spelled(value: object) -> str:
+    """Several texts are an option's repeats, and several numbers are one value, such as a point."""
+    if isinstance(value, list | tuple):
+        return (BETWEEN_REPEATS if all(isinstance(part, str) for part in value) else ",").join(map(str, value))
+    return str(value)
 
 
 class Options:

@@ -1,0 +1,49 @@
+"""A scan: what a batch would find, from the files' headers alone. Its steps are a batch's, and its rows plain data."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from ..core.job import Job
+from .manifest import refuse_failures
+from .plan import Task
+from .run import Outcome, attempt, open_task
+
+
+def scan_tasks(tasks: Sequence[Task], job: Job) -> list[Outcome]:
+    """The second step."""
+    return [scan_task(task, job) for task in tasks]
+
+
+def scan_task(task: Task, batch: Job) -> Outcome:
+    with attempt(task, batch) as (outcome, job):
+        open_task(task, outcome, job, digests=False)
+    return outcome
+
+
+def survey(outcomes: Sequence[Outcome], job: Job) -> dict[str, Any]:
+    """The last step. There is a row for each task, in their order."""
+    rows = [_row(outcome) for outcome in outcomes]
+    counts = {status: sum(row["status"] == status for row in rows) for status in ("picture", "suspect", "other")}
+    return {"counts": counts, "warnings": job.describe_warnings(), "files": rows}
+
+
+def refuse_unmet(outcomes: Sequence[Outcome]) -> None:
+    """Raise if a file that had to be a picture is none."""
+    refuse_failures([outcome for outcome in outcomes if outcome.is_required])
+
+
+def _row(outcome: Outcome) -> dict[str, Any]:
+    first, *others = sorted(outcome.inputs)
+    return {
+        "input": first,
+        "other_inputs": others,
+        "status": "picture" if not outcome.error else "suspect" if outcome.is_suspect else "other",
+        "format": outcome.format,
+        "width": outcome.width,
+        "height": outcome.height,
+        "frames": outcome.frames,
+        "bytes": outcome.input_bytes,
+        "warnings": list(outcome.warnings),
+        "warning_details": outcome.warnings,
+        "error": outcome.error,
+    }

@@ -1,0 +1,44 @@
+"""Which of a batch's files are taken, and which must be pictures."""
+
+import fnmatch
+import re
+from collections.abc import Callable, Sequence
+
+from ..core.errors import BatchFailed, quoted
+from ..core.job import Job
+from ..core.notices import Notice
+from ..core.options import Option
+from .options import EXCLUDE, INCLUDE, REQUIRE
+
+_HERE = re.compile(r"^(\./)+")  # `tar -C art .` starts every name so
+
+
+class Selection:
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._is_included = _matcher(job.options.get(INCLUDE) or ["*"])
+        self._is_excluded = _matcher(job.options.get(EXCLUDE) or [])
+        self.requires = _matcher(job.options.get(REQUIRE) or [])
+
+    def takes(self, name: str) -> bool:
+        return self._is_included(name) and not self._is_excluded(name)
+
+    def check_patterns(self, names: Sequence[str]) -> None:
+        """A pattern that matches nothing is most often a slip, which would let a gate pass anything."""
+        taken = sorted(filter(self.takes, names))
+        if idle := self._idle(REQUIRE, taken):
+            example = f"; paths here are like {quoted(taken[0], 200)}" if taken else ""
+            listed = ", ".join(f"require={quoted(pattern, 200)}" for pattern in idle)
+            raise BatchFailed(f"no file matches {listed}{example}", files=[], patterns=idle)
+        for pattern in self._idle(INCLUDE, names):
+            self._job.warn(Notice.OPTION_IGNORED, f"no file matches include={quoted(pattern, 200)}")
+
+    def _idle(self, option: Option[list[str]], names: Sequence[str]) -> list[str]:
+        return [pattern for pattern in self._job.options.get(option) or [] if not any(map(_matcher([pattern]), names))]
+
+
+def _matcher(patterns: Sequence[str]) -> Callable[[str], bool]:
+    if not patterns:
+        return lambda _: False
+    regex = re.compile("|".join(fnmatch.translate(_HERE.sub("", pattern)) for pattern in patterns))
+    return lambda name: bool(regex.match(_HERE.sub("", name)))
