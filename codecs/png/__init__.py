@@ -1,4 +1,4 @@
-"""PNG: our own streaming writer, and a checked way in through Pillow."""
+"""PNG: read and written in bands, with animations."""
 
 from ..core.format import Format, sure
 from ..core.model import Details
@@ -13,8 +13,9 @@ PNG = Format(
     detect=sure(reader.detect),
     read=reader.read,
     write=writer.write,
+    write_animation=writer.write_animation,
     options=(writer.EFFORT,),
-    keeps=frozenset({"origin", "resolution", "comments"}),
+    keeps=frozenset({"origin", "resolution", "aspect", "comments", "gamma"}),
     details=Details,
     largest_side=(1 << 31) - 1,
 )

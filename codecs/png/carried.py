@@ -1,82 +1,36 @@
 """The `paleopix` text chunk: JSON with all that PNG has no exact place for. docs/png-metadata.md defines it."""
 
-from dataclasses import replace
-from functools import cache
-from typing import Annotated, Any, Literal
+import json
+from base64 import urlsafe_b64encode
+from dataclasses import fields
+from typing import Any
 
-from pydantic import BaseModel, Field, TypeAdapter, ValidationError
-from pydantic_core import to_json
-
-from ..core.job import Job
-from ..core.memory import require_room
-from ..core.model import Details, Header
-from ..core.notices import Notice
+from ..core.model import Header
 
 KEYWORD = b"paleopix"
 VERSION = 1
 # Base64, and comments that are in the details too, make the JSON larger than the metadata that it holds.
 MOST_GROWTH = 8
-# pydantic-core ends the process when it cannot allocate, so there must be room first.
-_JSON_BYTES_A_BYTE = 16
-
-_Coordinate = Annotated[int, Field(ge=-(1 << 31), lt=1 << 31)]
-_Resolution = Annotated[float, Field(gt=1e-6, lt=1e9)]
 
 
-class _Carried(BaseModel, strict=True, ser_json_bytes="base64", val_json_bytes="base64"):
-    version: Literal[1]
-    size: tuple[int, int]
-    origin: tuple[_Coordinate, _Coordinate] = (0, 0)
-    resolution: tuple[_Resolution, _Resolution] | None = None
-    comments: tuple[bytes, ...] = ()
-    kind: str | None = None
-    details: Any = None
+def _plain(value: Any) -> object:
+    """What JSON has no form for: bytes, and dataclasses, less the fields that have their defaults."""
+    if isinstance(value, bytes):
+        return urlsafe_b64encode(value).decode()
+    return {field.name: item for field in fields(value) if (item := getattr(value, field.name)) != field.default}
 
 
-@cache
-def _adapter(kind: str) -> TypeAdapter[Details]:
-    """Raises KeyError for a kind that no format has."""
-    return TypeAdapter({known.kind: known for known in Details.__subclasses__()}[kind])
+_ENCODER = json.JSONEncoder(separators=(",", ":"), default=_plain)
 
 
 def to_text(header: Header) -> bytes:
-    details = header.details
-    require_room(_JSON_BYTES_A_BYTE * sum(map(len, header.comments)))
-    carried = _Carried.model_construct(
-        version=VERSION,
-        size=(header.width, header.height),
-        origin=header.origin,
-        resolution=header.resolution,
-        comments=header.comments,
-        kind=details.kind if details else None,
-        details=_adapter(details.kind).dump_python(details, mode="json", exclude_defaults=True) if details else None,
-    )
-    return carried.model_dump_json(exclude_defaults=True).encode()
-
-
-def from_text(text: bytes, header: Header, job: Job) -> Header:
-    """Add to the header whatever the text holds that is valid and still fits the picture."""
-    require_room(_JSON_BYTES_A_BYTE * len(text))
-    try:
-        carried = _Carried.model_validate_json(text)
-    except ValidationError as why:
-        job.warn(Notice.METADATA_DROPPED, f"the paleopix chunk is not valid as version {VERSION}: {_first(why)}")
-        return header
-    job.spend_metadata(sum(map(len, carried.comments)))
-    header = replace(header, origin=carried.origin, resolution=carried.resolution, comments=carried.comments)
-    if carried.kind is None:
-        return header
-    try:
-        details = _adapter(carried.kind).validate_json(to_json(carried.details), strict=True)
-    except KeyError:
-        job.warn(Notice.METADATA_DROPPED, "the paleopix chunk has details of an unknown format")
-        return header
-    except ValidationError as why:
-        job.warn(Notice.METADATA_DROPPED, f"the paleopix chunk's {carried.kind} details are not valid: {_first(why)}")
-        return header
-    return replace(header, details=details).refitted(carried.size != (header.width, header.height), job.warn)
-
-
-def _first(errors: ValidationError) -> str:
-    error = errors.errors(include_input=False)[0]
-    return f"{'.'.join(map(str, error['loc']))} {error['msg']}".strip()
+    carried = {
+        "version": VERSION,
+        "size": (header.width, header.height),
+        "origin": any(header.origin) and header.origin,
+        "resolution": header.resolution,
+        "comments": header.comments,
+        "kind": header.details and header.details.kind,
+        "details": header.details,
+    }
+    return _ENCODER.encode({name: value for name, value in carried.items() if value}).encode()

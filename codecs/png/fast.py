@@ -4,20 +4,15 @@ A sync flush ends each on a byte boundary, and so they join into one stream. No 
 the bytes are the same however many threads there are.
 """
 
-import os
 import zlib
-from collections import deque
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import cache
 
 from isal import isal_zlib
 
 from ..core.job import Job
-from ..core.memory import native_allocations
 from ..core.model import BAND_BYTES, Array, Picture
-from .chunks import chunk
+from ..core.parallel import map_in_order
 from .filters import Filter, filtered
 from .layout import packed_rows
 
@@ -33,50 +28,30 @@ _SMALL_BYTES = 1 << 14  # an icon, which one zlib stream packs better than joine
 
 @dataclass(frozen=True, slots=True)
 class _Deflated:
-    chunk: bytes
+    data: bytes
     adler: int
     size: int
 
 
-@cache
-def _helpers(process: int) -> ThreadPoolExecutor:
-    """Threads do not survive a fork, so each process has its own."""
-    return ThreadPoolExecutor(os.cpu_count(), "paleopix-deflate")
-
-
-def pixel_chunks(picture: Picture, job: Job) -> Iterator[bytes]:
+def deflated(picture: Picture, job: Job) -> Iterator[bytes]:
+    """The pieces of the zlib stream."""
     header, channels = picture.header, picture.layout.channels
     if header.width * header.height * channels <= _SMALL_BYTES:
         data = [filtered(_best_filter(*band, channels), *band, channels).data for band in packed_rows(picture)]
-        yield chunk(b"IDAT", zlib.compress(b"".join(data), zlib.Z_BEST_SPEED))
+        yield zlib.compress(b"".join(data), zlib.Z_BEST_SPEED)
         return
     adler = 1
-    yield chunk(b"IDAT", _ZLIB_HEADER)
-    for band in _deflated_bands(picture, job):
+    threads = job.allowance.threads if header.width * channels <= BAND_BYTES else 1
+    yield _ZLIB_HEADER
+    for band in map_in_order(lambda band: _deflate(*band, channels), packed_rows(picture), threads):
         adler = _joined_adler(adler, band.adler, band.size)
-        yield band.chunk
-    yield chunk(b"IDAT", _EMPTY_LAST_BLOCK + adler.to_bytes(4))
-
-
-def _deflated_bands(picture: Picture, job: Job) -> Iterator[_Deflated]:
-    header, channels = picture.header, picture.layout.channels
-    row_bytes = header.width * channels
-    threads = job.allowance.threads if row_bytes <= BAND_BYTES < row_bytes * header.height else 1
-    if threads == 1:
-        yield from (_deflate(rows, above, channels) for rows, above in packed_rows(picture))
-        return
-    waiting: deque[Future[_Deflated]] = deque()
-    for rows, above in packed_rows(picture):
-        with native_allocations():  # a thread's stack
-            waiting.append(_helpers(os.getpid()).submit(_deflate, rows, above, channels))
-        if len(waiting) > threads:
-            yield waiting.popleft().result()
-    yield from (future.result() for future in waiting)
+        yield band.data
+    yield _EMPTY_LAST_BLOCK + adler.to_bytes(4)
 
 
 def _deflate(rows: Array, above: Array, channels: int) -> _Deflated:
     data = filtered(_best_filter(rows, above, channels), rows, above, channels)
-    return _Deflated(chunk(b"IDAT", *_blocks(data, _BAND_LEVEL)), isal_zlib.adler32(data), data.size)
+    return _Deflated(b"".join(_blocks(data, _BAND_LEVEL)), isal_zlib.adler32(data), data.size)
 
 
 def _blocks(data: Array, level: int) -> Iterator[bytes]:

@@ -1,48 +1,52 @@
 """effort=small: the whole picture is held, and the smallest of several exact encodings wins."""
 
-import io
-from collections.abc import Iterator
+import zlib
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 import deflate
 import numpy as np
 
 from ..core.job import Job
-from ..core.memory import native_allocations, require_room
+from ..core.memory import require_room
 from ..core.model import Array, Layout, Picture
-from ..core.source import Source
 from ..pixels.color import is_grey, without_palette
 from ..pixels.palette import exactly_indexed
 from ..pixels.samples import select
-from ..pixels.whole import from_array, to_array, to_pillow
-from .chunks import chunk, walk
+from ..pixels.whole import from_array, to_array
 from .filters import Filter, filtered, filtered_by_row
-from .layout import bit_depth, packed_rows, palette_chunks, start_of_file
+from .layout import bit_depth, packed_rows, palette_chunks
 
 _TRIAL_LEVEL = 4
 _NEARLY_AS_SMALL = 1.03
 _MOST_FINALISTS = 3
 
 
-def smallest(picture: Picture, job: Job) -> tuple[bytes, bytes]:
-    """Return the signature with IHDR, and the chunks of the palette and the pixels."""
+def smallest(picture: Picture, job: Job) -> tuple[Picture, Iterable[bytes]]:
     picture = from_array(picture.header, to_array(picture, job))
+    return _best(list(_exact_forms(picture, job)))
+
+
+def deflated(picture: Picture, job: Job) -> Iterable[bytes]:
+    return _best([from_array(picture.header, to_array(picture, job))])[1]
+
+
+def _best(forms: list[Picture]) -> tuple[Picture, Iterable[bytes]]:
     trials = []
-    for form in _exact_forms(picture, job):
+    for form in forms:
         for filter in (*Filter, None):
             size = len(palette_chunks(form.layout)) + len(_deflated(_data(form, filter), _TRIAL_LEVEL))
             trials.append((size, form, filter))
     trials.sort(key=lambda trial: trial[0])
-    files = [_as_pillow_writes_it(picture, job)]
+    files = []
     for size, form, filter in trials[:_MOST_FINALISTS]:
         if size <= trials[0][0] * _NEARLY_AS_SMALL:
             data = _data(form, filter)
-            # libdeflate's top level takes about a second for two megabytes.
-            packed = _deflated(data, 12 if len(data) < 1 << 24 else 7)
-            files.append((start_of_file(form.header), palette_chunks(form.layout) + chunk(b"IDAT", packed)))
+            files.append((form, [_deflated(data, 12 if len(data) < 1 << 24 else 7)]))
+            files.append((form, [zlib.compress(data)]))
             if len(data) > 1 << 22:
                 break
-    return min(files, key=lambda file: len(file[1]))
+    return min(files, key=lambda file: len(palette_chunks(file[0].layout)) + len(file[1][0]))
 
 
 def _deflated(data: bytes, level: int) -> bytes:
@@ -80,12 +84,3 @@ def _with_fewest_samples(picture: Picture) -> Picture:
     levels = np.flatnonzero(sum(np.bincount(band.ravel(), minlength=256) for band in picture.bands()))
     depth = next(depth for depth in (1, 2, 4, 8) if not (levels % (255 // ((1 << depth) - 1))).any())
     return picture.mapped(replace(picture.layout, depth=depth))
-
-
-def _as_pillow_writes_it(picture: Picture, job: Job) -> tuple[bytes, bytes]:
-    """With this among the candidates, ours is never the larger."""
-    image = to_pillow(picture, job)
-    with native_allocations(32 * image.width):
-        image.save(file := io.BytesIO(), "PNG")
-    first, *rest = (chunk(found.kind, found.read()) for found in walk(Source.of(file.getvalue())))
-    return file.getvalue()[:8] + first, b"".join(rest)
