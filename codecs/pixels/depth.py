@@ -19,7 +19,7 @@ from .samples import interleave, look_up, planes_of, widened
 
 def no_errors(width: int, channels: int) -> NDArray[np.int32]:
     """The state in which error diffusion starts."""
-    return np.zeros((2, width + 2, channels), np.int32)
+    return np.zeros((width + 1, channels), np.int32)
 
 
 @cache

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.model import Array
+from . import _planes
 
 
 @cache
@@ -66,8 +67,7 @@ def interleave(planes: Sequence[Array]) -> Array:
     if len(planes) == 1:
         return np.ascontiguousarray(planes[0][:, :, None])
     band = np.empty((*planes[0].shape, len(planes)), np.uint8)
-    for channel, plane in enumerate(planes):
-        band[:, :, channel] = plane
+    _planes.join(tuple(np.ascontiguousarray(plane, np.uint8) for plane in planes), band)
     return band
 
 
@@ -75,12 +75,20 @@ def select(band: Array, channels: Sequence[int]) -> Array:
     """The band with just these channels, in this order."""
     if list(channels) == list(range(band.shape[2])):
         return np.ascontiguousarray(band)
-    if list(channels) == [2, 1, 0] and band.shape[2] == 3:  # Plan 9's order, in which green can stay where it is
-        out = band.copy()
-        out[:, :, 0], out[:, :, 2] = band[:, :, 2], band[:, :, 0]
-        return out
-    return interleave([band[:, :, channel] for channel in channels])
+    out = np.empty((*band.shape[:2], len(channels)), np.uint8)
+    _planes.pick(np.ascontiguousarray(band), tuple(channels), out)
+    return out
+
+
+def separated(band: Array) -> Array:
+    """The band's samples, shaped (channels, rows, width)."""
+    band = np.ascontiguousarray(band)
+    if band.shape[2] == 1:
+        return band.reshape(1, *band.shape[:2])
+    planes = np.empty((band.shape[2], *band.shape[:2]), np.uint8)
+    _planes.split(band, planes)
+    return planes
 
 
 def planes_of(band: Array) -> list[Array]:
-    return [band[:, :, channel] for channel in range(band.shape[2])]
+    return list(separated(band))

@@ -1,6 +1,7 @@
 """Utah RLE's operations: walking over them, painting them, and making them."""
 
-from libc.stdint cimport int16_t, uint8_t
+from cython cimport view
+from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
 from libc.string cimport memcpy, memset
 
 cdef enum:
@@ -90,22 +91,37 @@ cdef inline Py_ssize_t _operation(uint8_t[::1] out, Py_ssize_t at, int opcode, P
     return at + 4
 
 
-cdef Py_ssize_t _encode_channel(const uint8_t[::1] row, uint8_t[::1] out, Py_ssize_t at) except -1 nogil:
-    cdef Py_ssize_t width = row.shape[0], done = 0, probe = 0, first, last, count
-    while done < width:
-        # Any run long enough covers two neighbouring probes, so most samples need no look.
-        first = last = width
-        while probe + SHORTEST_RUN // 2 < width:
-            if row[probe] == row[probe + SHORTEST_RUN // 2] == row[probe + 2]:
-                first, last = probe, probe + 1
-                while first > done and row[first - 1] == row[probe]:
-                    first -= 1
-                while last < width and last - first < LONGEST_RUN and row[last] == row[probe]:
-                    last += 1
-                if last - first >= SHORTEST_RUN:
+cdef inline Py_ssize_t _next_run(const uint8_t *row, Py_ssize_t start, Py_ssize_t width,
+                                 Py_ssize_t *end) noexcept nogil:
+    """Return where the first run from `start` on begins, and set its end. Both are `width` if there is none."""
+    cdef Py_ssize_t probe = start, first, last
+    cdef uint32_t four
+    cdef uint64_t eight
+    while probe + 4 <= width:  # any run long enough covers one of these groups of four
+        memcpy(&four, row + probe, 4)
+        if four == four << 8 | four >> 24:
+            first, last = probe, probe + 4
+            while first > start and row[first - 1] == row[probe]:
+                first -= 1
+            while last + 8 <= min(width, first + LONGEST_RUN):
+                memcpy(&eight, row + last, 8)
+                if eight != (<uint64_t>four << 32 | four):
                     break
-                first = last = width
-            probe += SHORTEST_RUN // 2
+                last += 8
+            while last < min(width, first + LONGEST_RUN) and row[last] == row[probe]:
+                last += 1
+            if last - first >= SHORTEST_RUN:
+                end[0] = last
+                return first
+        probe += 4
+    end[0] = width
+    return width
+
+
+cdef Py_ssize_t _encode_channel(const uint8_t[::1] row, uint8_t[::1] out, Py_ssize_t at) except -1 nogil:
+    cdef Py_ssize_t width = row.shape[0], done = 0, first, last = 0, count
+    while done < width:
+        first = _next_run(&row[0], done, width, &last)
         if first > done:
             count = first - done
             at = _operation(out, at, PIXEL_DATA, count - 1)
@@ -116,11 +132,11 @@ cdef Py_ssize_t _encode_channel(const uint8_t[::1] row, uint8_t[::1] out, Py_ssi
             at = _operation(out, at, RUN, last - first - 1)
             out[at], out[at + 1] = row[first], 0
             at += 2
-        done = probe = last
+        done = last
     return at
 
 
-def encode(const uint8_t[:, :, ::1] band, bint alpha, bint top, uint8_t[::1] out):
+def encode(const uint8_t[:, :, ::view.contiguous] band, bint alpha, bint top, uint8_t[::1] out):
     """Code a band shaped (row, channel, x), bottom row first. Return the bytes used. The last channel may be alpha."""
     cdef Py_ssize_t y, turn, c, at = 0, channels = band.shape[1]
     with nogil:
