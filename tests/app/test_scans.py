@@ -41,8 +41,8 @@ def test_a_scan_tells_pictures_from_suspects_and_the_rest(server):
 
 
 def test_a_scan_decodes_no_pixels(server):
-    body = b.zipped({"cut.bit": BIT[:-5]})
-    assert scanned(server.post("/scan", body))["cut.bit"]["status"] == "picture"
+    body = b.zipped({"bad.bit": saved(0 * noise(30, 40), "plan9")[:-4] + b"\xff" * 4})
+    assert scanned(server.post("/scan", body))["bad.bit"]["status"] == "picture"
     problem(server.post("/batch", body), 422, "batch-failed")
 
 
