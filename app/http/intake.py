@@ -17,7 +17,7 @@ from ..jobs.child import OptionChecker
 from ..jobs.spooling import SpoolFolder, free_spool_space
 from ..service import Service
 from ..settings import PREFIX, Settings
-from .form import Form, file_name
+from .form import Form, name_in
 
 # A sender that averages less than this, once the idle time is used up, is not going to finish.
 SLOWEST_BYTES_A_SECOND = 1024
@@ -46,7 +46,7 @@ async def take_input(
         spool.keep()
         form = Form(boundary, spool, service.pool.limits) if boundary else None
         await _read_body(request, (form or spool).write, folder, settings)
-        name = file_name(parse_options_header(headers.get("content-disposition"))[1])
+        name = name_in(headers.get("content-disposition"))
         files, fields = form.finish() if form else ([spool.source(name)], [])
     return files, options or check_options(query_of(request, fields))
 

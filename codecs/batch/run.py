@@ -17,11 +17,10 @@ from ..core.source import Source
 from ..pipeline import conversion
 from ..pipeline.opening import Opened, open_set, open_unwrapped
 from ..pipeline.registry import BY_ALIAS
+from .gallery import Thumbnail, thumbnail_of
 from .options import GALLERY
 from .plan import Task
 from .suspects import is_suspect
-
-THUMBNAIL_SIZE = 160
 
 Deliver = Callable[[str, Source], None]
 
@@ -41,7 +40,7 @@ class Outcome:
     output_sha256: str | None = None
     warnings: dict[str, str] = field(default_factory=dict)
     error: dict[str, Any] | None = None
-    thumbnail: bytes = b""
+    thumbnail: Thumbnail | None = None
     data: Source | None = None  # the output's bytes, from `run_tasks`
 
     def fail(self, error: PaleopixError) -> None:
@@ -73,7 +72,7 @@ def run_task(task: Task, batch: Job, deliver: Deliver) -> Outcome:
         job.stem = opened.stem
         result = conversion.write(pictures, job)
         if job.options.get(GALLERY):
-            outcome.thumbnail = b"".join(conversion.thumbnail(pictures[0], THUMBNAIL_SIZE, job).chunks())
+            outcome.thumbnail = thumbnail_of(opened, lambda own: open_task(task, _begun(task), own, digests=False), job)
         deliver(task.output, result.data)
         outcome.output, outcome.output_sha256 = task.output, sha256(result.data)
     return outcome

@@ -13,9 +13,11 @@ from ..core.job import Job
 from ..core.members import Member
 from ..core.model import readable
 from ..core.source import Source, SourceFile
+from .wrappers import WRAPPED_TAR_SUFFIX, WRAPPER_SUFFIX
 from .zip_entry import UTF8_NAME, ZipEntry
 
-ARCHIVE_NAME = re.compile(r"\.(zip|t[abgx]z|tbz2|tzst|tar(\.\w{1,4})?|7z|rar|cpio|cab|lha|lzh)$", re.IGNORECASE)
+ARCHIVE_NAME = re.compile(
+ rf"(\.(zip|tar|tar\.lz|tar\.lzma|7z|rar|cpio|cab|lha|lzh)|{WRAPPED_TAR_SUFFIX})({WRAPPER_SUFFIX}){{0,4}}$", re.IGNORECASE)
 
 _FOREIGN_MAGIC = {
     "7z": (b"7z\xbc\xaf\x27\x1c",),

@@ -18,24 +18,32 @@ from .model import readable
 
 
 class PaleopixError(Exception):
-    """`code` is stable, `detail` is for people, and `facts` repeats the detail's values for programs."""
+    """`code` is stable, `detail` is for people, and `facts` repeats the detail's values for programs.
+
+    `message` is the detail as it was written, with options spelled as in a query. Build other messages from that.
+    """
 
     code: str
 
     def __init__(self, detail: str, **facts: object) -> None:
         super().__init__(detail)
-        self.detail = detail
+        self.message = detail
         self.facts = facts
+
+    @property
+    def detail(self) -> str:
+        return self.message
 
     def __reduce__(self) -> tuple[object, ...]:
         """So that it can cross from another process, whatever its class's arguments."""
-        return Exception.__new__, (type(self), self.detail), self.__dict__
+        return Exception.__new__, (type(self), self.message), self.__dict__
 
     def __str__(self) -> str:
         return self.detail
 
     def describe(self) -> dict[str, Any]:
-        return {"code": self.code, "detail": self.detail, **self.facts}
+        """As the service and the manifest give it."""
+        return {"code": self.code, "detail": self.message, **self.facts}
 
 
 class BadOption(PaleopixError):
@@ -54,7 +62,7 @@ class Damaged(PaleopixError):
         super().__init__(f"{self.summary}; salvage=true keeps any rows that can be read", format=format, offset=offset)
 
     def beyond_salvage(self) -> "Damaged":
-        self.detail = f"{self.summary}; no rows could be salvaged"
+        self.message = f"{self.summary}; no rows could be salvaged"
         return self
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from .errors import BadOption, quoted
+from .hints import OPTION_NAMES
 from .model import AlphaKind
 
 T = TypeVar("T")
@@ -21,6 +22,9 @@ class Option(Generic[T]):
     help: str
     schema: dict[str, Any]  # JSON Schema of the value
     parse: Callable[[str], T]  # raises ValueError, saying what is valid
+
+    def __post_init__(self) -> None:
+        OPTION_NAMES.add(self.name)
 
     def describe(self) -> dict[str, object]:
         return {"name": self.name, "description": self.help, **self.schema}

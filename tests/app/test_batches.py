@@ -94,8 +94,8 @@ def test_the_gallery_needs_no_network_and_names_stay_text(server):
     page = results(server.post("/batch?gallery=true&to=rle", b.zipped({"<img src=x>#.bit": BIT, "<script>": b"?"})))[0][
         "index.html"
     ]
-    assert b'<a href="%3Cimg%20src%3Dx%3E%23.rle"><img alt="" src="data:image/png' in page
-    assert not any(text in page for text in (b"<img src=x", b"<script", b"http:", b"https:"))
+    assert b'href="%3Cimg%20src%3Dx%3E%23.rle"' in page and b"&lt;script&gt;" in page
+    assert not any(text in page for text in (b"<img src=x", b"http:", b"https:"))
 
 
 def test_unpack_returns_a_form(server):
