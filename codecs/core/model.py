@@ -1,6 +1,5 @@
 """What every reader gives and every writer takes."""
 
-import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, ClassVar, Literal, Self, TypeVar
@@ -15,6 +14,7 @@ BAND_BYTES = 1 << 20
 AlphaKind = Literal["premultiplied", "straight"]
 YuvOrder = Literal["uyvy", "yuyv"]
 Array = NDArray[np.uint8]
+Place = Callable[[int, int], tuple[int, int]]  # where a pixel went, which may be outside the new picture
 Bands = Iterator[Array]  # each contiguous, shaped (rows, width, channels), top first; never written to
 
 
@@ -73,6 +73,10 @@ class Details:
         """Return these details less whatever no longer fits the picture."""
         return self
 
+    def moved(self, header: "Header", place: Place) -> Self:
+        """Like `fitted`, after the pixels have moved in a known way."""
+        return self.fitted(header, resized=True)
+
 
 D = TypeVar("D", bound=Details)
 
@@ -92,6 +96,10 @@ class Header:
     delay: int | None = None  # how long this frame of an animation is shown, in milliseconds
     loop: int | None = None  # how many times in all the animation plays; 0 is for ever
 
+    @property
+    def pixels(self) -> int:
+        return self.width * self.height
+
     def details_as(self, kind: type[D]) -> D | None:
         return self.details if isinstance(self.details, kind) else None
 
@@ -104,6 +112,15 @@ class Header:
         if self.details and fitted != self.details:
             warn(Notice.METADATA_DROPPED, f"the {self.details.content()} no longer fit the picture")
         return replace(self, details=fitted)
+
+    def moved(self, place: Place, warn: Callable[[Notice, str], None]) -> "Header":
+        """Let the details follow the pixels, and drop those that cannot."""
+        if not self.details:
+            return self
+        moved = self.details.moved(self, place)
+        if moved.content() != self.details.content():
+            warn(Notice.METADATA_DROPPED, f"the {self.details.content()} no longer fit the picture")
+        return replace(self, details=moved)
 
     @property
     def gamma(self) -> float | None:
@@ -131,6 +148,7 @@ class Picture:
     bands: Callable[[], Bands]
     stored: Stored | None = None
     # Where it is cheaper to decode: the same picture shrunk by a whole factor, but to no less than a width and height.
+    # Its sides are rounded up, so only its last column and row may stand for fewer pixels.
     reduced: "Callable[[int, int], Picture] | None" = None
 
     @property
@@ -158,7 +176,12 @@ def positive_number(text: bytes) -> float | None:
         value = float(text)
     except ValueError:
         return None
-    return value if math.isfinite(value) and 1e-6 < value < 1e9 else None
+    return value if is_a_likely_number(value) else None
+
+
+def is_a_likely_number(value: float) -> bool:
+    """As a resolution or a gamma."""
+    return 1e-6 < value < 1e9
 
 
 def readable(text: bytes) -> str:

@@ -23,7 +23,6 @@ from ..pipeline import conversion
 from ..pipeline.describing import describe_file
 from ..pipeline.frames import prepared
 from ..pipeline.opening import Opened, open_files, stem_of
-from ..pipeline.registry import options_for_name
 from ..pixels.alpha import with_straight_alpha
 from ..pixels.color import without_palette
 from ..pixels.whole import LAYOUT_OF_CHANNELS, from_array, to_array, to_pillow
@@ -120,7 +119,7 @@ def save(
 
 def output_job(output: Output, options: Mapping[str, object], limits: Limits | None) -> Job:
     name = Path(output).name if isinstance(output, str | os.PathLike) else ""
-    given = options_for_name(name, as_text(options))
+    given = conversion.options_for_output(name, as_text(options))
     if name and "to" not in given:
         raise BadOption(f"the extension of {name!r} names no format; pass `to`")
     return replace(_job(conversion.conversion_options(given), limits), stem=stem_of(name) or "picture")

@@ -3,6 +3,7 @@
 A host, such as the service or the command line, finds here all that it needs of the layers below.
 """
 
+from ..containers.wrappers import WRAPPER_NAMES
 from ..containers.zip_writer import ZipWriter, safe_path
 from ..core.cpus import usable_cpus
 from ..core.errors import is_disk_full, quoted
@@ -17,11 +18,13 @@ from ..core.spool import IN_MEMORY_BYTES, Spool
 from .conversion import (
     ANY_OPTION,
     COMMON_OPTIONS,
+    PREVIEW_OPTIONS,
     READING_OPTIONS,
     SIZE,
     Result,
     conversion_options,
     convert,
+    options_for_output,
     preview,
     preview_options,
     target_of,
@@ -38,10 +41,12 @@ __all__ = [
     "GIB",
     "IN_MEMORY_BYTES",
     "MIB",
+    "PREVIEW_OPTIONS",
     "READING_OPTIONS",
     "SALVAGE",
     "SIZE",
     "TO",
+    "WRAPPER_NAMES",
     "Allowance",
     "DiskFile",
     "Job",
@@ -62,6 +67,7 @@ __all__ = [
     "is_disk_full",
     "open_files",
     "options_for_name",
+    "options_for_output",
     "preview",
     "preview_options",
     "quoted",

@@ -9,7 +9,7 @@ from ..core.limits import Limits
 from ..core.model import Picture, readable
 from ..core.notices import MEANINGS
 from ..pixels.alpha import with_straight_alpha
-from .conversion import COMMON_OPTIONS, READING_OPTIONS
+from .conversion import OPTIONS_OF_ANY_TARGET, READING_OPTIONS
 from .frames import prepared, stored_channels
 from .opening import Opened
 from .registry import FORMATS
@@ -18,7 +18,7 @@ from .registry import FORMATS
 def describe_file(opened: Opened, job: Job) -> dict[str, Any]:
     """Frames are decoded too, as many as the pixel limit allows, so that damage and warnings show."""
     room, count = job.limits.max_pixels, 0
-    while count < len(opened.frames) and (room := room - _pixels(opened.frames[count])) >= 0:
+    while count < len(opened.frames) and (room := room - opened.frames[count].header.pixels) >= 0:
         count += 1
     decoded = prepared(opened.frames[:count], job)
     for picture in decoded:
@@ -31,12 +31,9 @@ def describe_file(opened: Opened, job: Job) -> dict[str, Any]:
         "wrappers": opened.wrappers,
         "warnings": list(warnings),
         "warning_details": warnings,
+        "loop": next((frame.header.loop for frame in opened.frames if frame.header.loop is not None), None),
         "frames": [_describe_frame(picture) for picture in decoded + opened.frames[count:]],
     }
-
-
-def _pixels(picture: Picture) -> int:
-    return picture.header.width * picture.header.height
 
 
 def _describe_frame(picture: Picture) -> dict[str, object]:
@@ -49,6 +46,8 @@ def _describe_frame(picture: Picture) -> dict[str, object]:
         "height": header.height,
         "origin": header.origin,
         "resolution": header.resolution,
+        "aspect": header.aspect,
+        "delay": header.delay,
         "color": layout.color,
         "depth": layout.depth,
         "alpha": "straight" if layout.opacity else layout.alpha,
@@ -61,7 +60,7 @@ def _describe_frame(picture: Picture) -> dict[str, object]:
 def describe_abilities(limits: Limits) -> dict[str, Any]:
     return {
         "formats": [_describe_format(format) for format in FORMATS],
-        "options": [{**option.describe(), "reading": option in READING_OPTIONS} for option in COMMON_OPTIONS],
+        "options": [{**option.describe(), "reading": option in READING_OPTIONS} for option in OPTIONS_OF_ANY_TARGET],
         "warnings": [{"code": code, "loss": code.is_loss, "meaning": text} for code, text in MEANINGS.items()],
         "limits": asdict(limits),
     }
@@ -76,6 +75,7 @@ def _describe_format(format: Format) -> dict[str, object]:
         "read": True,
         "write": format.write is not None,
         "holds_several": format.write_all is not None,
+        "animates": format.write_animation is not None,
         "largest_side": format.largest_side,
         "keeps": sorted(format.keeps),
         "options": [option.describe() for option in format.options],

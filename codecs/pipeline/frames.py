@@ -11,14 +11,14 @@ from ..core.options import CHANNEL, SALVAGE
 from ..pixels.samples import select
 
 # A band is never less than a row, and is copied a few times on its way, at up to four bytes a pixel.
-_BYTES_A_COLUMN = 64
+BYTES_A_COLUMN = 64
 _LETTERS = {"grey": "k", "palette": "m", "rgb": "rgb"}
 
 
 def prepared(frames: Sequence[Picture], job: Job) -> list[Picture]:
     pictures: list[Picture] = []
     for picture in frames:
-        job.reserve(picture.header.width * _BYTES_A_COLUMN)
+        job.reserve(picture.header.width * BYTES_A_COLUMN)
         if channel := job.options.get(CHANNEL):
             picture = _one_channel(channel, picture, job)
         if job.options.get(SALVAGE):
