@@ -10,9 +10,9 @@ from .jobs.pool import Pool
 from .jobs.spooling import SpoolFolder, free_spool_space, server_folder
 from .server.logs import log
 from .settings import Settings
-from .store.folder import Store
+from .store import open_store
 
-_SWEEP_SECONDS, _SWEEP_PATIENCE_SECONDS = 60, 1
+_SWEEP_SECONDS = 60
 
 
 class Service:
@@ -21,9 +21,7 @@ class Service:
     def __init__(self, settings: Settings, workers: int) -> None:
         self.settings = settings
         self.pool = Pool(settings, workers)
-        self.store = Store(
-            settings.data_dir, settings.upload_ttl_seconds, settings.max_store_bytes, settings.timeout_seconds
-        )
+        self.store = open_store(settings.store_url or settings.data_dir, settings)
         self.is_draining = False
 
     @asynccontextmanager
@@ -45,6 +43,6 @@ class Service:
 
     async def _sweep(self) -> None:
         try:
-            await self.store.sweep(_SWEEP_PATIENCE_SECONDS)
+            await self.store.sweep()
         except (OSError, Problem) as error:
             log("warning", message=f"the upload store cannot be swept: {error}")

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated
 
 from platformdirs import user_data_path
-from pydantic import BeforeValidator, ByteSize, Field, SecretStr, ValidationError, field_validator
+from pydantic import AfterValidator, BeforeValidator, ByteSize, Field, SecretStr, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 from paleopix.codecs import Limits
@@ -22,12 +22,20 @@ _Count = Annotated[int, Field(gt=0)]
 _Seconds = Annotated[float, Field(gt=0, le=1e9)]
 _Origin = Annotated[str, Field(pattern=r"^(\*|https?://[^/\s]+)$")]
 
+_BUCKET_URL = re.compile(r"s3://[\w.-]+(/[\w=-][\w.=-]*)*/?", re.ASCII)
+_NEVER_SHOWN = {"api_token", "store_url"}  # a URL may have been given with keys in it
 _CREDENTIAL = re.compile(r"TOKEN|SECRET|PASS|PWD|KEY|AUTH|CRED|BEARER")
 _FROM_KUBERNETES = re.compile(r".*_(SERVICE_HOST|SERVICE_PORT(_\w+)?|PORT(_\d+_\w+)?)")  # for each Service named so
 
 
 def _split(value: object) -> object:
     return [origin.rstrip("/") for origin in value.replace(",", " ").split()] if isinstance(value, str) else value
+
+
+def check_bucket_url(url: str) -> str:
+    if not _BUCKET_URL.fullmatch(url):
+        raise ValueError("a bucket is written s3://bucket or s3://bucket/prefix; keys and endpoint go in AWS_*")
+    return url
 
 
 class BadSetting(Exception):
@@ -56,6 +64,7 @@ class Settings(BaseSettings):
     spool_budget_bytes: _Bytes | None = None
 
     data_dir: Path = Field(default_factory=lambda: user_data_path("paleopix"))
+    store_url: Annotated[str, AfterValidator(check_bucket_url)] | None = None
     upload_ttl_seconds: _Seconds = 86_400
     max_store_bytes: _Bytes = ByteSize(10 * GIB)
 
@@ -107,4 +116,4 @@ def from_environment() -> Settings:
 
 def _explain(field: str, message: str) -> str:
     name = PREFIX + field.upper()
-    return f"{name}: {message}" if field == "api_token" else f"{name}={os.environ.get(name)!r}: {message}"
+    return f"{name}: {message}" if field in _NEVER_SHOWN else f"{name}={os.environ.get(name)!r}: {message}"

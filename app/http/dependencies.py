@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from typing import Annotated, Any, TypeVar
 
@@ -11,10 +12,10 @@ from starlette.requests import ClientDisconnect
 
 from paleopix.codecs.pipeline import TO, Job, Options, Source, target_of
 
-from ..errors import InternalError
 from ..jobs.child import OptionChecker
 from ..jobs.ticket import Ticket
 from ..service import Service
+from ..store import Upload
 from .intake import query_of, take_input
 
 T = TypeVar("T")
@@ -28,6 +29,19 @@ async def _service(request: Request) -> Service:
 
 
 TheService = Annotated[Service, Depends(_service)]
+
+
+async def _upload(id: str, service: TheService) -> Upload:
+    return await service.store.find(id)
+
+
+async def _until_replied() -> AsyncIterator[AsyncExitStack]:
+    async with AsyncExitStack() as stack:
+        yield stack
+
+
+TheUpload = Annotated[Upload, Depends(_upload)]  # the one that the path names
+UntilReplied = Annotated[AsyncExitStack, Depends(_until_replied)]
 
 
 @dataclass
@@ -62,6 +76,18 @@ class Work:
         work.cancel()
 
 
+@dataclass
+class StoredWork(Work):
+    """Its file is fetched only if a job is to run, and before it joins the queue, which a slow store must not fill."""
+
+    fetch: Callable[[], Awaitable[Source]]
+
+    async def run_steps(self, steps: Callable[[Ticket, list[Source]], Awaitable[T]]) -> T:
+        self.ticket.pool.check_room()
+        self.files = self.files or [await self.fetch()]
+        return await super().run_steps(steps)
+
+
 def posted(check_options: OptionChecker, timeout: str = "timeout_seconds") -> Any:
     """The work is in the request's body."""
 
@@ -81,17 +107,15 @@ def posted(check_options: OptionChecker, timeout: str = "timeout_seconds") -> An
 def stored(check_options: OptionChecker, timeout: str = "timeout_seconds") -> Any:
     """The work is the upload that the path names, read as it was when it came unless the query says otherwise."""
 
-    async def dependency(request: Request, id: str) -> AsyncIterator[Work]:
+    async def dependency(request: Request, upload: TheUpload, stack: UntilReplied) -> Work:
         service = await _service(request)
-        async with service.new_spool_folder() as folder:
-            source, record = await service.store.get(id)
-            source.release()  # the job opens it for itself
-            given = record.options | query_of(request)
-            ticket = Ticket(service.pool, folder, given, check_options, timeout)
-            try:
-                yield Work(request, ticket, [source], check_options(given))
-            except InternalError:
-                await service.store.get(id)  # it may have been deleted before the job could open it
-                raise
+        folder = await stack.enter_async_context(service.new_spool_folder())
+        given = upload.record.options | query_of(request)
+        ticket = Ticket(service.pool, folder, given, check_options, timeout)
+
+        async def fetch() -> Source:
+            return await stack.enter_async_context(service.store.fetch(upload, folder))
+
+        return StoredWork(request, ticket, [], check_options(given), fetch)
 
     return Depends(dependency)

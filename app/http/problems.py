@@ -27,6 +27,7 @@ STATUS = {
     "busy": 429,
     "internal-error": 500,
     "timeout": 503,
+    "store-unavailable": 503,
     "draining": 503,
     "storage-full": 507,
 }

@@ -2,7 +2,7 @@
 
 import asyncio
 import re
-from collections.abc import AsyncIterator, Iterable, Mapping
+from collections.abc import AsyncGenerator, AsyncIterator, Iterable, Mapping
 from urllib.parse import quote
 
 from fastapi.responses import Response, StreamingResponse
@@ -36,6 +36,22 @@ def reply(answer: Answer, disposition: str = "attachment", headers: Mapping[str,
     if data.size <= _STEP:
         return Response(data.read(0, _STEP), headers=headers)
     return StreamingResponse(_steps(data), headers=headers, background=BackgroundTask(data.release))
+
+
+async def relay(chunks: AsyncGenerator[bytes, None], size: int, name: str, headers: Mapping[str, str]) -> Response:
+    """Send bytes as they come. The first are awaited here, while a failure can still have its own status.
+
+    A later failure closes the connection short of Content-Length. The caller closes `chunks` after the reply.
+    """
+    first = await anext(chunks, b"")
+
+    async def body() -> AsyncIterator[bytes]:
+        yield first
+        async for chunk in chunks:
+            yield chunk
+
+    headers = {"content-length": str(size), **headers, **_disposition("attachment", name)}
+    return StreamingResponse(body(), headers=headers, media_type="application/octet-stream")
 
 
 def warnings_header(warnings: Iterable[str]) -> dict[str, str]:

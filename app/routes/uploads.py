@@ -2,13 +2,14 @@
 
 import hashlib
 from collections.abc import Callable
-from dataclasses import replace
+from contextlib import aclosing
 from datetime import UTC, datetime
 from importlib.metadata import version
 from typing import Annotated
 
 from fastapi import APIRouter, Request, Response
 from pydantic_core import to_json
+from starlette.requests import ClientDisconnect
 
 from paleopix.codecs.pipeline import (
     ANY_OPTION,
@@ -23,9 +24,9 @@ from paleopix.codecs.pipeline import (
     safe_path,
 )
 
-from ..http.dependencies import TheService, Work, posted, stored
+from ..http.dependencies import TheService, TheUpload, UntilReplied, Work, posted, stored
 from ..http.openapi import ANY_FILE, INFO_JSON, PNG_FILE, UPLOAD_JSON, operation
-from ..http.replies import reply, warnings_header
+from ..http.replies import relay, reply, warnings_header
 from ..jobs import tasks
 
 router = APIRouter(tags=["uploads"])
@@ -40,7 +41,13 @@ async def upload(work: Annotated[Work, posted(tasks.info_options)], service: The
     """Store a picture that can be read. Reading options given here become the defaults for this upload."""
     info, zipped = await work.run(tasks.prepare_upload)
     options = {name: value for name, value in work.options.given.items() if name in _REMEMBERED}
-    id, record = await service.store.put(zipped or work.files[0], options)
+    file = zipped or work.files[0]
+    record = service.store.new_record(file.name, options)
+    kept = await service.store.put(record, [file])
+    if await work.request.is_disconnected():  # nobody would ever learn its id
+        await service.store.delete(kept)
+        raise ClientDisconnect
+    id = kept.id
     links = {name: f"{service.settings.root_path}/{name}/{id}" for name in ("upload", "convert", "preview", "info")}
     content = {"id": id, "expires_at": datetime.fromtimestamp(record.expires, UTC), "info": info, "links": links}
     headers = {"location": links["upload"], **warnings_header(info["warnings"])}
@@ -48,20 +55,19 @@ async def upload(work: Annotated[Work, posted(tasks.info_options)], service: The
 
 
 @router.get("/upload/{id}", **operation((), ANY_FILE, stored=True))
-async def original(id: str, request: Request, service: TheService) -> Response:
+async def original(upload: TheUpload, request: Request, service: TheService, stack: UntilReplied) -> Response:
     """Return the bytes that were uploaded. An Img set sent as four files comes back as a ZIP of them."""
-    source, _ = await service.store.get(id)
-    caching = _caching(id)
+    caching = _caching(upload.id)
     if _is_cached(request, caching):
         return Response(None, 304, caching)
-    named = replace(source, name=safe_path(source.name).rpartition("/")[2] or "picture")
-    return reply(tasks.Answer(named, "application/octet-stream", []), headers=caching)
+    chunks = await stack.enter_async_context(aclosing(service.store.stream(upload)))
+    return await relay(chunks, upload.size, safe_path(upload.record.name).rpartition("/")[2] or "picture", caching)
 
 
 @router.delete("/upload/{id}", **operation((), None, stored=True, status=204))
-async def delete(id: str, service: TheService) -> Response:
+async def delete(upload: TheUpload, service: TheService) -> Response:
     """Delete an upload."""
-    await service.store.delete(id)
+    await service.store.delete(upload)
     return Response(None, 204)
 
 

@@ -1,5 +1,6 @@
 """`paleopix serve`: one uvicorn process, which starts the job processes."""
 
+import asyncio
 import logging
 import signal
 from types import FrameType
@@ -20,9 +21,9 @@ def serve(settings: Settings, host: str, port: int, workers: int) -> None:
     app = create_app(settings, workers)
     service: Service = app.state.service
     try:
-        service.store.check()
-    except OSError as error:
-        raise BadSetting(f"{PREFIX}DATA_DIR={str(settings.data_dir)!r} is not a writable folder: {error}") from None
+        asyncio.run(service.store.check())
+    except BadSetting as error:
+        raise BadSetting(f"{PREFIX}{'STORE_URL' if settings.store_url else 'DATA_DIR'}={error}") from None
     if names := unknown_names():
         logs.log("warning", message=f"these are not settings, and are ignored: {', '.join(names)}")
 

@@ -1,0 +1,56 @@
+"""An S3 client, and its failures as problems that hold no secret."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import timedelta
+
+import anyio
+from obstore.exceptions import BaseError
+from obstore.store import S3Store
+
+from ..errors import Problem
+from ..settings import BadSetting
+from .interface import too_slow
+from .layout import no_such_upload
+
+_S3_CODE = re.compile(r"<Code>(\w+)</Code>")
+_STATUS = re.compile(r"status code: (\d{3})")
+
+
+def connect(url: str) -> S3Store:
+    """The endpoint, the region and the keys come from AWS_* variables."""
+    try:
+        return S3Store.from_url(
+            url,
+            # Its own time-out would count a slow client's download against the bucket. `asking` has ours.
+            client_options={"timeout": timedelta(days=365)},
+            retry_config={"max_retries": 3},
+        )
+    except (BaseError, ValueError):
+        raise BadSetting(f"{url!r} cannot be used: an AWS_* variable has a bad value, or only one key is set") from None
+
+
+@contextmanager
+def asking(seconds: float) -> Iterator[None]:
+    """obstore's messages quote ids, and the bucket's replies may quote keys, so neither is passed on."""
+    try:
+        with anyio.fail_after(seconds):
+            yield
+    except TimeoutError:
+        raise too_slow() from None
+    except (BaseError, FileNotFoundError) as error:
+        cause = _cause(str(error))
+        if isinstance(error, FileNotFoundError) and cause in ("NoSuchKey", "HTTP 404"):
+            raise no_such_upload() from None
+        raise Problem("store-unavailable", f"the upload store failed: {cause}") from None
+
+
+def _cause(message: str) -> str:
+    if code := _S3_CODE.search(message):
+        return code[1]
+    if status := _STATUS.search(message):
+        return f"HTTP {status[1]}"
+    if "BadScheme" in message:
+        return "an http:// endpoint needs AWS_ALLOW_HTTP=true"
+    return "it cannot be reached, or it broke off"
