@@ -8,6 +8,7 @@ class Walker:
     line: int
     channel: int
     x: int
+    painted: int
     ended: bool
     fault: str | None
     def __init__(self, offset: int, line: int, sample_bytes: int) -> None: ...

@@ -23,6 +23,7 @@ cdef class Walker:
     """Follows the operations from `offset`, which is the start of `line`."""
 
     cdef readonly Py_ssize_t offset, line, channel, x
+    cdef readonly Py_ssize_t painted  # samples, in all channels
     cdef readonly bint ended  # by an EOF opcode
     cdef readonly str fault
     cdef Py_ssize_t sample_bytes
@@ -37,7 +38,7 @@ cdef class Walker:
         Paint `planes`, if given: shaped (plane, row, bytes), with the line below `until` as row 0.
         `plane_of` gives each channel's plane, or -1.
         """
-        cdef Py_ssize_t at = 0, end, operand, data, count, plane = -1, i
+        cdef Py_ssize_t at = 0, end, operand, data, count, plane = -1, i, painted = 0
         cdef Py_ssize_t size = self.sample_bytes, line = self.line, channel = self.channel, x = self.x
         cdef int opcode = END
         cdef bint paint = planes is not None, unknown = False
@@ -73,11 +74,12 @@ cdef class Walker:
                         else:
                             for i in range(count):
                                 planes[plane, until - 1 - line, x * size + i] = window[data + (i & 1)]
-                    x += operand + 1
+                    x, painted = x + operand + 1, painted + operand + 1
                 else:
                     unknown = True
                     break
                 at = end
+        self.painted += painted
         if unknown:
             self.fault = f"0x{window[at]:02x} in line {line} is not an opcode"
         self.offset, self.line, self.channel, self.x = self.offset + at, line, channel, x
