@@ -11,8 +11,16 @@ ctypedef fused Sample:
     uint8_t
     float
 
-cdef enum:
-    LANES = 4  # a pixel is worked on as four numbers, however many channels it has
+# A pixel is worked on as one vector of four numbers, however many channels it has.
+cdef extern from *:
+    """
+    enum { LANES = 4 };
+    typedef float Lanes __attribute__((vector_size(LANES * sizeof(float)), aligned(sizeof(float)), may_alias));
+    static const Lanes NO_LANES = {0};
+    """
+    enum: LANES
+    ctypedef float Lanes
+    const Lanes NO_LANES
 
 
 cdef inline int _span(Py_ssize_t start, Py_ssize_t count, Py_ssize_t size) except -1 nogil:
@@ -62,18 +70,14 @@ def across(const Sample[:, ::1] rows, const Py_ssize_t[::1] starts, const float[
 cdef void _weigh(const float* row, const Py_ssize_t* starts, const float* weights, Py_ssize_t width, Py_ssize_t taps,
                  Py_ssize_t channels, float* out) noexcept nogil:
     """Lanes past a pixel's channels spill into the next pixel, which overwrites them."""
-    cdef Py_ssize_t x, k, lane
+    cdef Py_ssize_t x, k
     cdef const float* pixel
-    cdef float total[LANES]
+    cdef Lanes total
     for x in range(width):
-        pixel = row + starts[x] * channels
-        for lane in range(LANES):
-            total[lane] = 0
+        pixel, total = row + starts[x] * channels, NO_LANES
         for k in range(taps):
-            for lane in range(LANES):
-                total[lane] += weights[x * taps + k] * pixel[k * channels + lane]
-        for lane in range(LANES):
-            out[x * channels + lane] = total[lane]
+            total += weights[x * taps + k] * (<const Lanes*>(pixel + k * channels))[0]
+        (<Lanes*>(out + x * channels))[0] = total
 
 
 def rounded(const float[:, ::1] sums, uint8_t[:, ::1] out):
