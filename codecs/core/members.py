@@ -3,10 +3,18 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
 from .job import Job
 from .model import Picture
 from .source import Source
+
+
+@dataclass(frozen=True)
+class LocalFile(Source):
+    """A file that the user named on their own disk. Only such a file may lead us to others beside it."""
+
+    folder: Path = field(kw_only=True)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -48,6 +56,7 @@ class Grouping:
     read: Callable[[FileSet, Job], Iterator[Picture]]
     noun: str  # for messages: "an Img set"
     rule: str  # "NAME.a, .r, .g and .b"
+    only_for: str | None = None  # a batch gathers such sets only for a target that `keeps` this
 
 
 def is_system_litter(name: str) -> bool:

@@ -1,11 +1,11 @@
 """The header, the geometry of rows and blocks, and the subfont trailer."""
 
 import re
-import struct
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import Self
 
+from ..core.fonts import SUBFONT_GLYPH
+from ..core.fonts import Subfont as Subfont
 from ..core.model import AlphaKind, Details, Header
 from .chan import Chan
 
@@ -15,7 +15,7 @@ FIELD = 12
 HEADER_BYTES = 5 * FIELD
 BLOCK_BYTES = 6000
 LDEPTHS = {b"0": "k1", b"1": "k2", b"2": "k4", b"3": "m8"}
-GLYPH = struct.Struct("<HBBbB")  # x, top, bottom, left, advance
+GLYPH = SUBFONT_GLYPH
 
 _NUMBER = re.compile(rb"\s*([-+]?[0-9]+)[\s\0]*")
 
@@ -47,34 +47,6 @@ def is_int32(*values: int) -> bool:
 
 
 @dataclass(frozen=True)
-class Subfont:
-    __pydantic_config__ = Details.__pydantic_config__
-
-    height: int
-    ascent: int
-    glyphs: bytes  # a GLYPH record for each, and one more whose x ends the last
-
-    def __post_init__(self) -> None:
-        if not self.glyphs or len(self.glyphs) % GLYPH.size or not is_int32(self.height, self.ascent):
-            raise ValueError("the subfont's metrics are malformed")
-
-    @property
-    def count(self) -> int:
-        return len(self.glyphs) // GLYPH.size - 1
-
-    def trailer(self) -> bytes:
-        return fields(self.count, self.height, self.ascent) + self.glyphs
-
-    def describe(self) -> dict[str, object]:
-        records = list(GLYPH.iter_unpack(self.glyphs))
-        glyphs = [
-            {"x": x, "width": following[0] - x, "top": top, "bottom": bottom, "left": left, "advance": advance}
-            for (x, top, bottom, left, advance), following in pairwise(records)
-        ]
-        return {"n": self.count, "height": self.height, "ascent": self.ascent, "glyphs": glyphs}
-
-
-@dataclass(frozen=True)
 class Plan9Details(Details):
     kind = NAME
 
@@ -87,15 +59,20 @@ class Plan9Details(Details):
     def __post_init__(self) -> None:
         Chan.parse(self.chan)
 
+    @property
+    def has_dark_ink(self) -> bool:
+        return self.ldepth
+
     def describe(self) -> dict[str, object]:
-        subfont = {"subfont": self.subfont.describe()} if self.subfont else {}
+        subfont = self.subfont.describe(self.has_dark_ink) if self.subfont else {}
         return {"chan": self.chan, "compressed": self.compressed, **subfont}
 
     def content(self) -> str | None:
         return "subfont metrics" if self.subfont else None
 
     def fitted(self, header: Header, resized: bool) -> Self:
-        if not self.subfont:
-            return self
-        last_column = max(x for x, *_ in GLYPH.iter_unpack(self.subfont.glyphs))
-        return replace(self, subfont=None) if resized or last_column > header.origin[0] + header.width else self
+        return replace(self, subfont=None) if self.subfont and not self.subfont.fits(header, resized) else self
+
+    def trailer(self) -> bytes:
+        font = self.subfont
+        return fields(font.count, font.height, font.ascent) + font.glyphs if font else b""

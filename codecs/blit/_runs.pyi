@@ -1,0 +1,9 @@
+import numpy as np
+from numpy.typing import NDArray
+
+class Decoder:
+    offset: int
+    fault: str | None
+    def __init__(self, offset: int, pairs: int) -> None: ...
+    def skip(self, window: bytes, most: int, /) -> int: ...
+    def decode(self, window: bytes, rows: NDArray[np.uint8], /) -> int: ...
