@@ -48,6 +48,7 @@ class Format:
     # Given whole frames of one size, each with its delay and the loop count.
     write_animation: Callable[[Sequence[Picture], Spool, Job], None] | None = None
     grouping: Grouping | None = None  # where several files make one picture
+    suggest: Callable[[Source], str | None] | None = None  # how to read an unknown file that only its size hints at
     has_magic: bool = True  # if not, it is detected after those that have
     reading: tuple[Option[Any], ...] = ()  # its own options for reading
     options: tuple[Option[Any], ...] = ()  # for writing

@@ -6,7 +6,10 @@ import numpy as np
 
 from .errors import Damaged
 from .model import BAND_BYTES, Array, Bands, band_rows
+from .options import number
 from .source import Source
+
+WIDTH = number("width", "The width of a picture whose file does not state one.", 1, 1 << 24)
 
 
 class RowDecoder(Protocol):

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ..containers.wrappers import COMPRESS_MAGIC, GZIP_MAGIC, unwrap, unwrap_once, without_wrapper_suffix
+from ..containers.wrappers import is_wrapped, unwrap, unwrap_once, without_wrapper_suffix
 from ..core.errors import Damaged, PaleopixError, UnknownFormat, quoted
 from ..core.job import Job
 from ..core.members import FileSet, Member
@@ -85,7 +85,7 @@ def _as_typed(data: bytes) -> bytes:
 def _plane(source: Source, size: int, job: Job) -> Source:
     # Pixels can look like a wrapper's magic.
     surely_raw = source.size == size and without_wrapper_suffix(source.name) == source.name
-    if not surely_raw and source.read(0, 2) in (COMPRESS_MAGIC, GZIP_MAGIC):
+    if not surely_raw and is_wrapped(source):
         source = unwrap_once(source, job)
     if not source.only_padding_from(size):
         job.warn(Notice.TRAILING_DATA, f"{quoted(source.name)} has {source.size - size:,} bytes more than the picture")

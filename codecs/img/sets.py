@@ -3,11 +3,12 @@
 import re
 from collections.abc import Iterable
 
+from ..containers.wrappers import WRAPPER_SUFFIX
 from ..core.members import FileSet, Member, is_system_litter
 
 LETTERS = "argb"
 
-_PART = re.compile(r"(.*)\.([argb])(?:\.z|\.gz)?", re.IGNORECASE | re.DOTALL)
+_PART = re.compile(rf"(.*)\.([argb])(?:{WRAPPER_SUFFIX})?", re.IGNORECASE | re.DOTALL)
 
 
 def sets_by_name(members: Iterable[Member]) -> list[FileSet]:

@@ -1,8 +1,9 @@
 """Research Unix and early Plan 9 picfiles."""
 
-from ..core.format import Format, sure
+from ..core.format import Format, never, sure
 from ..core.options import ALPHA, BACKGROUND, DITHER
-from . import reader, writer
+from ..core.rows import WIDTH
+from . import pico_raw, reader, writer
 from .header import NAME, YUV_ORDER, PicfileDetails
 
 PICFILE = Format(
@@ -16,8 +17,19 @@ PICFILE = Format(
     reading=(ALPHA, YUV_ORDER),
     options=(writer.TYPE,),
     fitting=(ALPHA, BACKGROUND, DITHER, YUV_ORDER),
-    keeps=frozenset({"origin", "resolution", "comments"}),
+    keeps=frozenset({"origin", "resolution", "comments", "gamma"}),
     details=PicfileDetails,
 )
 
-FORMATS = (PICFILE,)
+PICO_RAW = Format(
+    name=pico_raw.NAME,
+    title="Headerless pico",
+    extensions=("raw",),
+    media_type="application/octet-stream",
+    detect=never,
+    read=pico_raw.read,
+    suggest=pico_raw.suggest,
+    reading=(WIDTH,),
+)
+
+FORMATS = (PICFILE, PICO_RAW)

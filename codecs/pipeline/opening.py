@@ -1,21 +1,23 @@
 """From files to pictures: unwrap, detect, read the headers, and choose the frames."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 from ..containers.archives import archive_kind, members
 from ..containers.wrappers import unwrap, without_wrapper_suffix
 from ..containers.zip_writer import safe_path
 from ..core.errors import BadOption, Damaged, UnknownFormat, quoted
+from ..core.foreign import Kind
 from ..core.format import HEAD_BYTES, Confidence, Format
 from ..core.job import Job
 from ..core.members import FileSet, Member, is_system_litter
-from ..core.model import Picture
+from ..core.model import Bands, Picture
 from ..core.notices import Notice
 from ..core.options import FRAME
 from ..core.source import Source
 from .frames import prepared
-from .registry import BY_ALIAS, FORMATS, FROM, detect
+from .registry import FORMATS, FROM, OWN_READING_OPTIONS, TELLING_EXTENSIONS, TO, detect
 
 _RULES = ", or ".join(format.grouping.rule for format in FORMATS if format.grouping)
 
@@ -29,6 +31,7 @@ class Opened:
 
     def chosen(self, job: Job) -> list[Picture]:
         """The frames that the options ask for, ready to decode."""
+        job.format = self.format.name
         frame = job.options.get(FRAME)
         if frame is None and len(self.frames) > 1:
             job.warn(Notice.FRAMES_DROPPED, f"the file has {len(self.frames)} pictures; frame=all converts them all")
@@ -41,8 +44,22 @@ class Opened:
 
 def open_files(sources: Sequence[Source], job: Job) -> Opened:
     """Open one file, or several that make one picture."""
-    if len(sources) == 1:
-        return _open_alone(sources[0], job)
+    opened = _open_alone(sources[0], job) if len(sources) == 1 else _open_together(sources, job)
+    warn_of_ignored_options([opened.format], job)
+    return opened
+
+
+def warn_of_ignored_options(read: Collection[Format], job: Job) -> None:
+    """Name each reading option that none of the formats read has a use for, nor the target."""
+    target = job.options.get(TO)
+    used = {option for format in read for option in format.reading}.union(target.fitting if target else ())
+    for option in OWN_READING_OPTIONS:
+        if option not in used and option.name in job.options.given:
+            users = ", ".join(format.name for format in FORMATS if option in format.reading)
+            job.warn(Notice.OPTION_IGNORED, f"{option.name} has no effect here: it is for reading {users}")
+
+
+def _open_together(sources: Sequence[Source], job: Job) -> Opened:
     files = [Member.of(source) for source in sources]
     sets = gather(files, job)
     if len(sets) != 1 or _outside(sets[0][1], files):
@@ -67,29 +84,58 @@ def open_unwrapped(source: Source, wrappers: list[str], job: Job, least: Confide
     if (not stated or stated.grouping) and (kind := archive_kind(source.read(0, HEAD_BYTES))):
         opened = _open_archive(kind, source, stated, job)
         return replace(opened, wrappers=[*wrappers, kind], stem=stem)
-    format = stated or detect(source, least)
-    return Opened(format, wrappers, stem, _all_frames(format.read(source, job), job))
+    format, confidence = (stated, Confidence.SURE) if stated else detect(source)
+    if confidence < least:
+        detail = f"it may be {format.name}, or other data; alone, or with from={format.name}, it is read as a picture"
+        raise UnknownFormat(detail, kind=Kind.GUESS.value)
+    frames = (
+        _all_frames(format.read(source, job), job) if confidence is Confidence.SURE else _guessed(format, source, job)
+    )
+    return Opened(format, wrappers, stem, frames)
+
+
+def _guessed(format: Format, source: Source, job: Job) -> list[Picture]:
+    """What would be damage in a sure file shows only that the guess was wrong."""
+
+    def wrong(damage: Damaged) -> UnknownFormat:
+        detail = f"the file is in no format that we read, unless it is damaged {damage.summary}"
+        return UnknownFormat(detail, kind=Kind.GUESS.value)
+
+    def bands(picture: Picture) -> Bands:
+        try:
+            yield from picture.bands()
+        except Damaged as damage:
+            raise wrong(damage) from None
+
+    try:
+        frames = _all_frames(format.read(source, job), job)
+    except Damaged as damage:
+        raise wrong(damage) from None
+    job.warn(Notice.FORMAT_GUESSED, f"it was read as {format.name}, but may be other data")
+    return [replace(picture, bands=partial(bands, picture)) for picture in frames]
 
 
 def _open_alone(source: Source, job: Job) -> Opened:
     try:
         return open_unwrapped(*unwrap(source, job), job)
     except UnknownFormat as error:
-        detail = error.detail
+        detail, facts = error.detail, error.facts
     for format, found in gather([Member.of(source)], job):
         if found.is_sure:
             return open_set(format, found, job)
-        if format.grouping:
+        if format.grouping and facts.get("kind") in (Kind.BINARY, Kind.SQUARE):
             detail += f". If it is part of {format.grouping.noun}, add {', '.join(found.missing)}"
-    raise UnknownFormat(detail)
+    raise UnknownFormat(detail, **facts)
 
 
 def _open_archive(kind: str, source: Source, stated: Format | None, job: Job) -> Opened:
     files = members(kind, source, job)
-    sets = gather(files, job, stated)
+    suggested = gather(files, job, stated)
+    sets = [(format, found) for format, found in suggested if found.is_sure] or (suggested if stated else [])
     if len(sets) != 1:
         holds = f"this {kind} holds {len(sets)} such sets"
-        raise UnknownFormat(f"an archive is one picture if it holds {_RULES}, but {holds}; a batch converts an archive")
+        detail = f"an archive is one picture if it holds {_RULES}, but {holds}; a batch converts an archive"
+        raise UnknownFormat(detail, kind=Kind.ARCHIVE.value)
     for other in _outside(sets[0][1], files):
         if not is_system_litter(other.name):
             job.warn(Notice.TRAILING_DATA, f"{quoted(other.name)} in the archive is no part of the picture")
@@ -105,7 +151,7 @@ def stem_of(name: str) -> str:
     """Only a known extension goes: the digits of glenda.1 or a font's R.8.1 are part of its name."""
     name = without_wrapper_suffix(name)
     stem, _, extension = name.rpartition(".")
-    known = extension.lower() in (*BY_ALIAS, "tar", "tgz")
+    known = extension.lower() in (*TELLING_EXTENSIONS, "tar", "tgz")
     return stem if known and stem.rpartition("/")[2].strip(". ") else name
 
 

@@ -2,11 +2,12 @@
 
 from ..core.format import Format, end_to_end, sure
 from ..core.options import ALPHA, BACKGROUND, DITHER
+from ..core.rows import WIDTH
 from . import reader, writer
 from .header import NAME, Plan9Details
 from .text import reader as text_reader
 from .text import writer as text_writer
-from .text.shape import TEXT_NAME, WIDTH, TextDetails
+from .text.shape import TEXT_NAME, TextDetails
 
 PLAN9 = Format(
     name=NAME,

@@ -96,7 +96,7 @@ def test_damage_has_its_format_cause_and_offset_and_can_be_salvaged(server):
 @pytest.mark.parametrize(
     ("path", "arguments", "status", "code", "said"),
     [
-        ("/convert", {"body": b"hello"}, 415, "unknown-format", "68 65"),
+        ("/convert", {"body": b"hello"}, 415, "unknown-format", "it is text"),
         ("/convert", {"body": b""}, 415, "unknown-format", "empty"),
         ("/convert?colour=red", {"body": FILE}, 400, "bad-request", "background"),
         ("/preview?size=0", {"body": FILE}, 400, "bad-request", "1 to"),

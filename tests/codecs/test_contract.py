@@ -7,15 +7,18 @@ import pytest
 
 import paleopix.codecs
 from paleopix.codecs import Damaged, LimitExceeded, Limits, PaleopixError, UnknownFormat
+from paleopix.codecs.core.format import never
 from paleopix.codecs.pipeline.registry import FORMATS
 from tests.support import building as b
 from tests.support.damage import exercise, mutated
 from tests.support.pictures import converted, info, seen
 from tests.support.samples import samples
 
+DETECTED = [format for format in FORMATS if format.detect is not never]
+
 every_sample = pytest.mark.parametrize(
     ("format", "data"),
-    [pytest.param(f.name, data, id=f"{f.name}-{n}") for f in FORMATS for n, data in enumerate(samples()[f.name])],
+    [pytest.param(f.name, data, id=f"{f.name}-{n}") for f in DETECTED for n, data in enumerate(samples()[f.name])],
 )
 
 
@@ -90,7 +93,7 @@ def test_mutants_are_converted_or_refused(format, data):
         exercise(mutated(data, seeded))
 
 
-@pytest.mark.parametrize("forced", [format.name for format in FORMATS])
+@pytest.mark.parametrize("forced", [format.name for format in DETECTED])
 def test_naming_the_wrong_format_is_a_clean_error(forced):
     for format, (data, *_) in samples().items():
         if format != forced:

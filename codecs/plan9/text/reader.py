@@ -11,6 +11,7 @@ from ...core.errors import Damaged, Unsupported, quoted
 from ...core.job import Job
 from ...core.model import Bands, Header, Picture, cut_into_bands
 from ...core.notices import Notice
+from ...core.rows import WIDTH
 from ...core.source import Source
 from ...core.text import TypedText
 from .shape import (
@@ -20,7 +21,6 @@ from .shape import (
     MOST_TEXT_BYTES,
     SHORT,
     TEXT_NAME,
-    WIDTH,
     Depth,
     Shape,
     TextDetails,

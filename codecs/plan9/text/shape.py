@@ -6,7 +6,6 @@ from math import isqrt
 from typing import Literal
 
 from ...core.model import Details
-from ...core.options import number
 from ..chan import Chan
 
 TEXT_NAME = "plan9-text"
@@ -14,8 +13,6 @@ Depth = Literal[1, 2, 4, 8]
 CHANS: dict[Depth, Chan] = {1: Chan.parse("k1"), 2: Chan.parse("k2"), 4: Chan.parse("k4"), 8: Chan.parse("m8")}
 BYTE, SHORT, LONG = 8, 16, 32
 CURSOR_SIDE, FACE_SIDE = 16, 48
-
-WIDTH = number("width", "The width of a hex text picture, where it cannot be deduced.", 1, 1 << 24)
 
 # The text is parsed whole, and was made for icons. What we write for the most pixels is within the most that we read.
 MOST_PIXEL_BYTES = 2 << 20
