@@ -5,7 +5,9 @@ from typing import Protocol
 import numpy as np
 
 from .errors import Damaged
+from .job import Job
 from .model import BAND_BYTES, Array, Bands, band_rows
+from .notices import Notice
 from .options import number
 from .source import Source
 
@@ -24,6 +26,11 @@ class RowDecoder(Protocol):
 
 def cut_short(format: str, source: Source, rows: int, height: int) -> Damaged:
     return Damaged(format, f"the data ends after {rows:,} of {height:,} rows", source.size)
+
+
+def warn_of_trailing_data(source: Source, end: int, job: Job) -> None:
+    if not source.only_padding_from(end):
+        job.warn(Notice.TRAILING_DATA, f"{source.size - end:,} bytes follow the picture")
 
 
 def plain_rows(format: str, source: Source, offset: int, row_bytes: int, height: int, step: int) -> Bands:

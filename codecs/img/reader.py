@@ -6,8 +6,9 @@ from ..core.errors import Damaged, quoted
 from ..core.job import Job
 from ..core.model import Bands, Header, Layout, Picture, band_rows
 from ..core.notices import Notice
-from ..core.rows import plain_rows
+from ..core.rows import plain_rows, warn_of_trailing_data
 from ..core.source import Source
+from ..core.text_mode import blaming_text_mode, refuse_text_mode_surplus
 from .header import ATTRIBUTE_BYTES, MAGIC, NAME, ImgDetails, number, read_size
 
 _SIGNATURE_BYTES, _PREFIX_BYTES = 8, 10
@@ -20,7 +21,10 @@ def detect(head: bytes, source: Source) -> bool:
 def read(source: Source, job: Job) -> Iterator[Picture]:
     if (magic := source.read(0, 4)) != MAGIC:
         raise Damaged(NAME, f"the file starts with {quoted(magic)}, not SCMI", 0)
-    sections, start, length = _read_sections(source, job)
+    try:
+        sections, start, length = _read_sections(source, job)
+    except Damaged as damage:
+        raise blaming_text_mode(damage, source) from None
     for name in (b"AT", b"CM"):
         if name not in sections:
             raise Damaged(NAME, f"no {name.decode()} section comes before the pixels", start - _PREFIX_BYTES)
@@ -32,6 +36,8 @@ def read(source: Source, job: Job) -> Iterator[Picture]:
         raise Damaged(NAME, f"the color map has {len(palette):,} bytes, not 3 for each of 1 to 256 colors", palette_at)
     if length > width * height:
         raise Damaged(NAME, f"PD has {length:,} bytes, too many for {width}×{height} pixels", start - _PREFIX_BYTES)
+    refuse_text_mode_surplus(NAME, source, start + length)
+    warn_of_trailing_data(source, start + length, job)
 
     def bands() -> Bands:
         top = 0

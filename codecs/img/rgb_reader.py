@@ -13,6 +13,7 @@ from ..core.notices import Notice
 from ..core.rows import plain_rows
 from ..core.source import Source
 from ..core.text import TypedText
+from ..core.text_mode import refuse_text_mode_surplus
 from ..pixels.samples import interleave
 from .header import ATTRIBUTE_BYTES, RGB_NAME, ImgDetails, read_size
 from .sets import sets_by_name
@@ -87,6 +88,7 @@ def _plane(source: Source, size: int, job: Job) -> Source:
     surely_raw = source.size == size and without_wrapper_suffix(source.name) == source.name
     if not surely_raw and is_wrapped(source):
         source = unwrap_once(source, job)
+    refuse_text_mode_surplus(RGB_NAME, source, size)
     if not source.only_padding_from(size):
         job.warn(Notice.TRAILING_DATA, f"{quoted(source.name)} has {source.size - size:,} bytes more than the picture")
     return source

@@ -1,6 +1,7 @@
 """The header lines to write: the input's own, in order, changed only where the picture now differs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 from ..core.job import Job
 from ..core.model import Header
@@ -12,7 +13,9 @@ from .header import FAX_TYPES, PLAIN_TYPES, STRUCTURAL, PicfileDetails, name_of
 def header_lines(header: Header, type: str, channels: Channels, has_cmap: bool, job: Job) -> list[bytes]:
     carried = header.details_as(PicfileDetails)
     old = carried or PicfileDetails((b"TYPE=",))
-    lines = list(old.lines)
+    wanted = set(header.comments)
+    lines = [line for line in old.lines if line in wanted or name_of(line) in STRUCTURAL]
+    old = replace(old, lines=tuple(lines))
 
     def put(name: bytes, value: str | None) -> None:
         place = next((at for at, line in enumerate(lines) if name_of(line) == name), len(lines))

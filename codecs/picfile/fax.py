@@ -10,7 +10,7 @@ from ..core.errors import Damaged
 from ..core.job import Job
 from ..core.model import BAND_BYTES, Bands, Picture
 from ..core.notices import Notice
-from ..core.rows import coded_rows, cut_short
+from ..core.rows import coded_rows, cut_short, warn_of_trailing_data
 from ..core.source import Source
 from ._fax_decoder import Decoder
 from ._fax_encoder import Encoder
@@ -21,6 +21,7 @@ LOW_FIRST = bytes(int(f"{byte:08b}"[::-1], 2) for byte in range(256))
 
 _END_MARKS = re.compile(r"(?:0{11,}+11?)*+0*+")
 _ROWS_A_STEP = 1 << 16
+_MOST_END_MARK_BYTES = 1024  # with the fill that a modem puts between them
 
 
 def _group(type: str) -> int:
@@ -42,6 +43,7 @@ class Page:
     damage: Damaged | None
     ends_cleanly: bool  # with nothing but end marks after the last row
     has_end_mark: bool
+    end: int  # of the end marks
 
     def bands(self) -> Bands:
         decoder = Decoder(self.start, self.width, self.group, self.bit_order)
@@ -60,6 +62,8 @@ def survey(source: Source, start: int, type: str, width: int, height: int | None
             page = second
     if height is None and not (page.has_end_mark or page.damage):
         job.warn(Notice.TRUNCATED, f"the page ends after {page.rows:,} rows with no end mark")
+    if not page.damage:
+        warn_of_trailing_data(source, page.end, job)
     return page
 
 
@@ -71,8 +75,7 @@ def _try(source: Source, start: int, group: int, bit_order: bytes, width: int, h
             break
         job.limits.check_picture(width, decoder.row, 1)
 
-    rest = "".join(f"{byte:08b}" for byte in source.read(decoder.offset, 64).translate(bit_order))[decoder.bit :]
-    only_marks = bool(_END_MARKS.fullmatch(rest))
+    only_marks = bool(_END_MARKS.fullmatch(_bits_after(source, decoder, bit_order, 64)))
     damage = None
     if decoder.fault:
         damage = Damaged(NAME, decoder.fault, decoder.offset)
@@ -81,7 +84,18 @@ def _try(source: Source, start: int, group: int, bit_order: bytes, width: int, h
     elif not height and not (decoder.row and (decoder.ended or (only_marks and _at_the_end(source, decoder)))):
         damage = Damaged(NAME, f"row {decoder.row:,} of the page never ends", decoder.offset)
     clean = not damage and (only_marks or decoder.ended)
-    return Page(source, start, width, group, bit_order, decoder.row, damage, clean, decoder.ended)
+    end = _after_end_marks(source, decoder, bit_order)
+    return Page(source, start, width, group, bit_order, decoder.row, damage, clean, decoder.ended, end)
+
+
+def _bits_after(source: Source, decoder: Decoder, bit_order: bytes, count: int) -> str:
+    return "".join(f"{byte:08b}" for byte in source.read(decoder.offset, count).translate(bit_order))[decoder.bit :]
+
+
+def _after_end_marks(source: Source, decoder: Decoder, bit_order: bytes) -> int:
+    marks = _END_MARKS.match(_bits_after(source, decoder, bit_order, _MOST_END_MARK_BYTES))
+    assert marks, "it matches nothing too"
+    return decoder.offset - (decoder.bit + marks.end()) // -8
 
 
 def _at_the_end(source: Source, decoder: Decoder) -> bool:

@@ -11,7 +11,7 @@ from ..core.job import Job
 from ..core.model import BILEVEL, RGB, Bands, Header, Picture, Stored, band_rows
 from ..core.notices import Notice
 from ..core.options import ALPHA
-from ..core.rows import coded_rows, plain_rows
+from ..core.rows import coded_rows, plain_rows, warn_of_trailing_data
 from ..core.source import Source
 from ..pixels.colormap import through_map
 from ..pixels.samples import interleave, select, unpack_grey
@@ -96,7 +96,17 @@ class _Pixels:
         return Picture(self.header, self._bits)
 
     def _rows(self, row_bytes: int, band_bytes: int, skip: int = 0) -> Bands:
-        return plain_rows(NAME, self.source, self.start + skip, row_bytes, self.header.height, band_rows(band_bytes))
+        """Of the only plane, or of the one that starts `skip` bytes in."""
+        height = self.header.height
+        planes = channel_count(self.details) if self.details.type == "pico" else 1
+        warn_of_trailing_data(self.source, self.start + planes * row_bytes * height, self.job)
+        return plain_rows(NAME, self.source, self.start + skip, row_bytes, height, band_rows(band_bytes))
+
+    def _runs(self, count: int) -> Bands:
+        width, decoder = self.header.width, _runcode.Decoder(self.start, count)
+        size = width * count
+        yield from coded_rows(NAME, self.source, decoder, size, self.header.height, size + width, width)
+        warn_of_trailing_data(self.source, decoder.offset, self.job)
 
     def _video(self) -> Bands:
         width = self.header.width
@@ -137,9 +147,5 @@ class _Pixels:
             if self.source.size - self.start < size * height:
                 raise Damaged(NAME, f"the data ends before the last of {count} planes does", self.source.size)
             return
-        if self.details.type == "runcode":
-            data = coded_rows(NAME, self.source, _runcode.Decoder(self.start, count), size, height, size + width, width)
-        else:
-            data = self._rows(size, size)
-        for rows in data:
+        for rows in self._runs(count) if self.details.type == "runcode" else self._rows(size, size):
             yield select(rows.reshape(len(rows), width, count), wanted)

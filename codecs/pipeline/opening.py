@@ -119,7 +119,7 @@ def _open_alone(source: Source, job: Job) -> Opened:
     try:
         return open_unwrapped(*unwrap(source, job), job)
     except UnknownFormat as error:
-        detail, facts = error.detail, error.facts
+        detail, facts = error.message, error.facts
     for format, found in gather([Member.of(source)], job):
         if found.is_sure:
             return open_set(format, found, job)

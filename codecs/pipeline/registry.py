@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from functools import partial
 
-from .. import img, modern, picfile, plan9, png, utah
+from .. import bdf, blit, img, modern, picfile, plan9, png, utah
 from ..core.errors import UnknownFormat
 from ..core.foreign import Kind, identify
 from ..core.format import HEAD_BYTES, Confidence, Format, never
@@ -15,6 +15,8 @@ FORMATS: tuple[Format, ...] = (
     *picfile.FORMATS,
     *utah.FORMATS,
     *img.FORMATS,
+    *blit.FORMATS,
+    *bdf.FORMATS,
     *png.FORMATS,
     *modern.FORMATS,
 )

@@ -1,10 +1,14 @@
 """Plan 9 and Inferno images, and the hex text that holds their faces and cursors."""
 
-from ..core.format import Format, end_to_end, sure
+from ..core.fonts import FONT
+from ..core.format import Format, end_to_end, never, sure
 from ..core.options import ALPHA, BACKGROUND, DITHER
 from ..core.rows import WIDTH
 from . import reader, writer
+from .first_edition import MAP
+from .font import PLAN9_FONT
 from .header import NAME, Plan9Details
+from .text import cursor
 from .text import reader as text_reader
 from .text import writer as text_writer
 from .text.shape import TEXT_NAME, TextDetails
@@ -18,10 +22,10 @@ PLAN9 = Format(
     read=reader.read,
     write=writer.write,
     write_all=end_to_end(writer.write),
-    reading=(ALPHA,),
+    reading=(ALPHA, MAP),
     options=(writer.CHAN, writer.COMPRESS),
     fitting=(ALPHA, BACKGROUND, DITHER),
-    keeps=frozenset({"origin"}),
+    keeps=frozenset({"origin", FONT}),
     details=Plan9Details,
 )
 
@@ -30,14 +34,29 @@ PLAN9_TEXT = Format(
     title="Plan 9 hex text",
     extensions=("txt",),
     media_type="text/plain; charset=us-ascii",
-    detect=sure(text_reader.detect),
+    detect=text_reader.detect,
     read=text_reader.read,
     write=text_writer.write,
     has_magic=False,
-    reading=(WIDTH,),
+    reading=(WIDTH, cursor.CURSOR),
     options=(text_writer.DEPTH,),
     fitting=(BACKGROUND, DITHER),
     details=TextDetails,
 )
 
-FORMATS = (PLAN9, PLAN9_TEXT)
+PLAN9_CURSOR = Format(
+    name=cursor.CURSOR_NAME,
+    title="Plan 9 cursor in C",
+    extensions=("c",),
+    media_type="text/plain; charset=us-ascii",
+    detect=never,  # it is found as hex text
+    read=text_reader.read,
+    write=cursor.write,
+    has_magic=False,
+    reading=PLAN9_TEXT.reading,
+    options=(cursor.HOTSPOT, cursor.VARIABLE),
+    fitting=(DITHER,),
+    details=TextDetails,
+)
+
+FORMATS = (PLAN9, PLAN9_TEXT, PLAN9_CURSOR, PLAN9_FONT)

@@ -100,6 +100,10 @@ class Chan:
         """Make a file's rows from a band that `fit` gave."""
         if self.depth < 8:
             return pack_grey(band, self.depth, skip)
+        if set(self.bits) == {8} and "x" not in self.letters:
+            places = self._band_channels()
+            lowest_first = [places.index(channel) for channel in reversed(range(len(places)))]
+            return select(band, lowest_first).reshape(len(band), -1)
         pixels = np.zeros((*band.shape[:2], self.depth // 8), np.uint8)
         for place, channel in enumerate(self._band_channels()):
             byte, shift = divmod(sum(self.bits[channel + 1 :]), 8)

@@ -2,26 +2,27 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..core.errors import Damaged, Unsupported, quoted
+from ..core.fonts import SUBFONT_GLYPH, Subfont
 from ..core.job import Job
 from ..core.model import Bands, Header, Picture, Stored, band_rows
 from ..core.notices import Notice
 from ..core.options import ALPHA
 from ..core.rows import coded_rows, cut_short, plain_rows
 from ..core.source import Source
+from ..core.text_mode import added_bytes, refuse_text_mode_surplus, text_mode_damage
 from . import _lz77
 from .chan import SYNTAX, Chan
+from .first_edition import MAP, PALETTES, looks_like_first_edition
 from .header import (
     COMPRESSED,
     FIELD,
-    GLYPH,
     HEADER_BYTES,
     LDEPTHS,
     NAME,
     Plan9Details,
-    Subfont,
     first_slot,
     is_int32,
     numbers,
@@ -31,6 +32,8 @@ from .header import (
 _CHAN_FIELD = re.compile(rf" +{SYNTAX}\s+".encode())
 _LDEPTH_FIELD = re.compile(rb" {10}[0-3]\s")
 _PART_OF_FIELDS = re.compile(rb" [-0-9 rgbakmx]*")
+_THREE_FIELDS = re.compile(rb"(?:[ 0-9rgbakmx-]{10}[0-9] ){3}")
+_COMPRESSED_AS_TEXT = re.compile(rb"compressed\r+\n? ")
 _SKIP_BYTES = 1 << 18
 
 
@@ -38,6 +41,8 @@ def detect(head: bytes, source: Source) -> bool:
     if head.startswith(COMPRESSED):
         head = head[len(COMPRESSED) :]
         return head[:1] in (b"", b" ")
+    if _COMPRESSED_AS_TEXT.match(head):
+        return True
     if not (_CHAN_FIELD.fullmatch(head, 0, FIELD) or _LDEPTH_FIELD.match(head)):
         return False
     if len(head) < HEADER_BYTES:
@@ -58,6 +63,7 @@ def read(source: Source, job: Job) -> Iterator[Picture]:
         except Damaged:
             yield image.picture(None, job)  # for salvage
             raise
+        _refuse_text_mode(source, offset)
         yield image.picture(subfont, job)
         if offset == source.size or not _has_image_at(source, offset, job):
             return
@@ -115,12 +121,25 @@ class _Image:
                 raise Unsupported(NAME, f"chan {self.chan.text} cannot be shown: {rule}")
             job.warn(Notice.CHANNELS_GUESSED, f"chan {self.chan.text} was read as {shown.text}: {rule}")
         details = Plan9Details(self.chan.text, self.compressed, alpha, subfont, self.ldepth)
-        header = Header(self.width, self.height, shown.layout(alpha), (self.left, self.top), details=details)
+        layout = shown.layout(alpha)
+        if self.ldepth and shown.colors == "m":
+            layout = replace(layout, palette=PALETTES[job.options.get(MAP) or self._guess_map(job)])
+        header = Header(self.width, self.height, layout, (self.left, self.top), details=details)
         return Picture(header, self._bands, Stored(shown.letters, lambda channel: self._bands([channel])))
+
+    def _guess_map(self, job: Job) -> str:
+        # Quirk "first edition": it had another map, and no compression.
+        if self.compressed or not looks_like_first_edition(self._bands()):
+            return "rgbv"
+        job.warn(Notice.COLORS_GUESSED, "the picture is far smoother in the first edition's map; map=rgbv overrules")
+        return "rgb332"
 
 
 def _read_header(source: Source, offset: int, job: Job) -> _Image:
     data = source.read(offset, len(COMPRESSED) + HEADER_BYTES)
+    if _COMPRESSED_AS_TEXT.match(data):
+        cause = "the first line ends in CR, so a text-mode copy has changed the file"
+        raise Damaged(NAME, cause, offset + data.index(b"\r"))
     if compressed := data.startswith(COMPRESSED):
         data, offset = data[len(COMPRESSED) :], offset + len(COMPRESSED)
     if len(data) < HEADER_BYTES:
@@ -151,11 +170,20 @@ def _read_subfont(source: Source, offset: int, job: Job) -> tuple[Subfont | None
     if not values or values[0] < 0 or not is_int32(*values):
         return None, offset
     count, height, ascent = values
-    start, size = offset + 3 * FIELD, GLYPH.size * (count + 1)
+    start, size = offset + 3 * FIELD, SUBFONT_GLYPH.size * (count + 1)
     if start + size > source.size:
         raise Damaged(NAME, f"the subfont's {count:,} glyphs need {size:,} bytes, but the file ends", source.size)
     job.spend_metadata(size)
     return Subfont(height, ascent, source.read(start, size)), start + size
+
+
+def _refuse_text_mode(source: Source, end: int) -> None:
+    """Such a copy of plain rows pushes along whatever follows them: the file's end, a trailer or another image."""
+    if end == source.size or detect(source.read(end, len(COMPRESSED) + HEADER_BYTES), source):
+        return
+    refuse_text_mode_surplus(NAME, source, end)
+    if (added := added_bytes(source, end)) and _THREE_FIELDS.search(source.read(end + 1, added + HEADER_BYTES)):
+        raise text_mode_damage(NAME, end)
 
 
 def _has_image_at(source: Source, offset: int, job: Job) -> bool:

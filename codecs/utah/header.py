@@ -32,6 +32,7 @@ class UtahDetails(Details):
     maps: int = 0
     map_log2: int = 8
     map_words: bytes = b""
+    skips_pixels: bool = False  # in an overlay without alpha, where they would show what lies below
 
     def __post_init__(self) -> None:
         background = self.background or ()

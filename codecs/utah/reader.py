@@ -11,6 +11,7 @@ from ..core.model import Array, Bands, Header, Layout, Picture, Stored
 from ..core.notices import Notice
 from ..core.options import ALPHA
 from ..core.source import Source
+from ..core.text_mode import blaming_text_mode
 from ..pixels.colormap import through_map
 from ..pixels.samples import interleave, scaled_to_8_bits
 from ._ops import Walker
@@ -33,7 +34,7 @@ def read(source: Source, job: Job) -> Iterator[Picture]:
         if scanned.damage:
             if last.line:  # for salvage: the lines below the damage
                 yield _Canvas(source, replace(header, height=min(last.line, header.height)), scanned, job).picture()
-            raise scanned.damage
+            raise blaming_text_mode(scanned.damage, source)
         if not last.ended and not _painted_to_the_end(header, last):
             job.warn(Notice.TRUNCATED, f"the file ends in line {last.line} of {header.height} with no EOF opcode")
         yield _Canvas(source, header, scanned, job).picture()
@@ -73,6 +74,9 @@ class _Canvas:
 
     def picture(self) -> Picture:
         header, details = self.header, self.header.details
+        if not (details.clear_first or details.alpha):
+            samples = header.width * header.height * details.channels
+            details = replace(details, skips_pixels=self.scanned.painted < samples)
         colors = [0, 1, 2] if details.channels >= 3 else [0] if details.channels else [_NO_CHANNEL]
         alpha = [ALPHA_CHANNEL] if details.alpha else []
         mapped = bool(details.maps and details.channels)

@@ -28,6 +28,7 @@ class Scan:
     stretches: dict[int, Stretch]  # by band, from the bottom; a band that is all skipped has none
     last: Walker  # where the operations stopped
     damage: Damaged | None
+    painted: int  # samples in the picture's lines
 
 
 def scan(source: Source, offset: int, header: UtahHeader, job: Job) -> Scan:
@@ -35,7 +36,7 @@ def scan(source: Source, offset: int, header: UtahHeader, job: Job) -> Scan:
     step = band_rows(header.width * shown * header.sample_bytes)
     walker = Walker(offset, 0, header.sample_bytes)
     stretches: dict[int, Stretch] = {}
-    window = memoryview(b"")
+    window, painted = memoryview(b""), 0
     while not (walker.ended or walker.fault):
         start, line = walker.offset, walker.line
         band = line // step
@@ -45,6 +46,7 @@ def scan(source: Source, offset: int, header: UtahHeader, job: Job) -> Scan:
             if line < header.height:
                 first = stretches.get(band) or Stretch(start, start, line)
                 stretches[band] = Stretch(first.start, walker.offset, first.line)
+                painted = walker.painted
         elif start + len(window) < source.size:
             window = memoryview(source.read(start, WINDOW_BYTES))
         else:
@@ -55,4 +57,4 @@ def scan(source: Source, offset: int, header: UtahHeader, job: Job) -> Scan:
         damage = Damaged(NAME, walker.fault, walker.offset)
     elif not walker.ended and walker.offset < source.size:
         damage = Damaged(NAME, f"the file ends within an operation in line {walker.line}", walker.offset)
-    return Scan(step, stretches, walker, damage)
+    return Scan(step, stretches, walker, damage, painted)

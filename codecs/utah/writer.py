@@ -14,7 +14,7 @@ from ..pixels.alpha import flattened, with_alpha_as, with_alpha_channel
 from ..pixels.color import as_grey, as_rgb, without_palette
 from ..pixels.colormap import back_through_map
 from ..pixels.palette import onto_palette
-from ..pixels.samples import select
+from ..pixels.samples import select, separated
 from ..pixels.trial import fits
 from . import _ops
 from .header import EOF, MOST_COMMENT_BYTES, UtahDetails, UtahHeader
@@ -34,6 +34,8 @@ def write(picture: Picture, sink: Spool, job: Job) -> None:
 
 def _choose_details(picture: Picture, carried: UtahDetails | None, alpha: AlphaKind, job: Job) -> UtahDetails:
     if carried:
+        if carried.skips_pixels:
+            job.warn(Notice.ALPHA_FLATTENED, "the pixels that the overlay skips became its background color")
         channels = 3 if carried.channels >= 3 else 1 if carried.channels or not carried.alpha else 0  # those shown
         background = None if carried.background is None else (*carried.background, 0)[:channels]
         wanted = replace(carried, channels=channels, background=background, alpha=alpha if carried.alpha else None)
@@ -59,8 +61,10 @@ def _fit(details: UtahDetails, picture: Picture, job: Job) -> Picture:
 
 
 def _origin(header: Header, job: Job) -> tuple[int, int]:
-    """netpbm shifts the picture or crashes at any origin but 0,0, so only a Utah file's own is kept."""
-    if header.details_as(UtahDetails) and all(-0x8000 <= value < 0x8000 for value in header.origin):
+    """netpbm shifts the picture or crashes at any origin but 0,0, so only a Utah file's own is kept, or one asked for."""
+    if header.details_as(UtahDetails) and all(
+        -0x8000 <= value < 0x8000 for value in header.origin
+    ):
         return header.origin
     if any(header.origin):
         job.warn(Notice.METADATA_DROPPED, f"the origin {header.origin}")
@@ -86,7 +90,7 @@ def _write_rows(picture: Picture, details: UtahDetails, sink: Spool, job: Job) -
             if not details.channels:
                 band = select(band, range(1, band.shape[2]))
             out = np.empty(2 * band.size + 12 * len(band) * (band.shape[2] + 1), np.uint8)
-            by_channel = np.ascontiguousarray(band.transpose(0, 2, 1))
+            by_channel = separated(band).transpose(1, 0, 2)
             waiting.write(out[: _ops.encode(by_channel, bool(details.alpha), len(ends) == 1, out)])
             ends.append(waiting.size)
         codes = waiting.source()

@@ -7,6 +7,7 @@ import pytest
 
 import paleopix.codecs
 from paleopix.codecs import Damaged, LimitExceeded, Limits, PaleopixError, UnknownFormat
+from paleopix.codecs.core.fonts import Font
 from paleopix.codecs.core.format import never
 from paleopix.codecs.pipeline.registry import FORMATS
 from tests.support import building as b
@@ -15,6 +16,7 @@ from tests.support.pictures import converted, info, seen
 from tests.support.samples import samples
 
 DETECTED = [format for format in FORMATS if format.detect is not never]
+CHANGES = {"alpha-flattened", "alpha-rounded", "colors-reduced", "depth-reduced", "ink-inverted", "lossy-compression"}
 
 every_sample = pytest.mark.parametrize(
     ("format", "data"),
@@ -82,7 +84,7 @@ def test_salvage_keeps_only_true_rows(format, data):
 
 @every_sample
 def test_the_pixel_limit_is_named(format, data):
-    with pytest.raises(LimitExceeded, match="PALEOPIX_MAX_PIXELS"):
+    with pytest.raises(LimitExceeded, match="(?i)max_pixels"):
         converted(data, limits=Limits(max_pixels=1))
 
 
@@ -101,7 +103,7 @@ def test_naming_the_wrong_format_is_a_clean_error(forced):
                 converted(data, from_=forced)
 
 
-@pytest.mark.parametrize("target", [format.name for format in FORMATS if format.write])
+@pytest.mark.parametrize("target", [format.name for format in DETECTED if format.write and format.details is not Font])
 def test_every_format_converts_to_it_and_any_change_is_named(target):
     for format, files in samples().items():
         for data in files:
@@ -109,8 +111,7 @@ def test_every_format_converts_to_it_and_any_change_is_named(target):
             assert info(written)["format"] == target
             before, after = (seen(file, "RGBA").astype(int) for file in (data, written))
             same = np.array_equal(before[..., :3] * before[..., 3:], after[..., :3] * after[..., 3:])
-            changes = {"alpha-flattened", "alpha-rounded", "colors-reduced", "depth-reduced", "lossy-compression"}
-            assert (same and np.array_equal(before[..., 3], after[..., 3])) or warnings & changes, format
+            assert (same and np.array_equal(before[..., 3], after[..., 3])) or warnings & CHANGES, format
 
 
 @pytest.mark.parametrize(

@@ -31,7 +31,7 @@ def test_numbers_may_touch():
 
 
 def test_an_unknown_section_is_skipped_with_a_warning():
-    file = img(1, 1, range(6), [1], extra=img_section(b"XX", b"PD")) + b"more"
+    file = img(1, 1, range(6), [1], extra=img_section(b"XX", b"PD"))
     assert (seen(file).tolist(), warnings_of(file)) == ([[[3, 4, 5]]], {"metadata-dropped"})
 
 

@@ -47,7 +47,7 @@ def test_a_texture_has_four_rows_to_a_line():
 
 def test_width_settles_ragged_lines():
     ragged = (lines(WORDS[:3], 3) + lines(WORDS[3:12], 5)).encode()
-    with pytest.raises(Damaged, match="width=N"):
+    with pytest.raises(UnknownFormat, match="width=N"):
         converted(ragged)
     assert np.array_equal(seen(ragged, "L", width=48) == 0, INK[:4])
 

@@ -1,16 +1,17 @@
 """Hex text has no header. These are the rules by which its size follows from how its words are laid out."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isqrt
-from typing import Literal
+from typing import Literal, Self
 
-from ...core.model import Details
+from ...core.model import Details, Header, Place
 from ..chan import Chan
 
 TEXT_NAME = "plan9-text"
 Depth = Literal[1, 2, 4, 8]
 CHANS: dict[Depth, Chan] = {1: Chan.parse("k1"), 2: Chan.parse("k2"), 4: Chan.parse("k4"), 8: Chan.parse("m8")}
+DEPTHS: dict[str, Depth] = {str(depth): depth for depth in CHANS}
 BYTE, SHORT, LONG = 8, 16, 32
 CURSOR_SIDE, FACE_SIDE = 16, 48
 
@@ -19,14 +20,39 @@ MOST_PIXEL_BYTES = 2 << 20
 MOST_TEXT_BYTES = 16 << 20
 
 
+def is_hotspot(point: tuple[int, int]) -> bool:
+    """It may lie outside the cursor, but a C int must hold it."""
+    return max(map(abs, point)) < 1 << 31
+
+
 @dataclass(frozen=True)
 class TextDetails(Details):
     kind = TEXT_NAME
 
     depth: Depth
+    name: str = ""
+    hotspot: tuple[int, int] | None = None
+
+    def __post_init__(self) -> None:
+        if self.hotspot and not is_hotspot(self.hotspot):
+            raise ValueError("the hotspot must be two 32-bit numbers")
 
     def describe(self) -> dict[str, object]:
-        return {"depth": self.depth}
+        named = {"name": self.name, "hotspot": self.hotspot and list(self.hotspot)}
+        return {"depth": self.depth, **{key: value for key, value in named.items() if value}}
+
+    def content(self) -> str | None:
+        """A name is to a declaration what a file's name is to a file."""
+        return "hotspot" if self.hotspot else None
+
+    def fitted(self, header: Header, resized: bool) -> Self:
+        return replace(self, hotspot=None) if resized else self
+
+    def moved(self, header: Header, place: Place) -> Self:
+        if not self.hotspot:
+            return self
+        x, y = place(*self.hotspot)
+        return replace(self, hotspot=(x, y) if 0 <= x < header.width and 0 <= y < header.height else None)
 
 
 @dataclass(frozen=True)
@@ -52,6 +78,10 @@ def deduce(word_bits: int, lines: Sequence[int], width: int | None = None) -> Sh
     if word_bits != LONG and bits in cursor_bits and line_bits >= 4 * CURSOR_SIDE:
         return Shape(CURSOR_SIDE, 1)
 
+    # Quirk "wrapped icons": Sun's editor and its imitators put eight shorts on a line, whatever the width.
+    if word_bits == SHORT and set(lines) == {8} and len(lines) in (8, 32):
+        return Shape(isqrt(bits), 1)
+
     ragged = any(count != lines[0] for count in lines[:-1]) or lines[-1] > lines[0]
     if ragged or len(lines) == 1 or lines[0] == 1 or (lines[-1] < lines[0] and line_bits > FACE_SIDE * 2):
         for depth in depths:  # the lines are not rows, so look for a square
@@ -66,6 +96,11 @@ def deduce(word_bits: int, lines: Sequence[int], width: int | None = None) -> Sh
         face = [depth for depth in depths if line_bits == FACE_SIDE * depth]
         depths = square + face + depths
     return Shape(line_bits // depths[0], depths[0])
+
+
+def is_tall(width: int, height: int) -> bool:
+    """As a table is."""
+    return height > 4 * width
 
 
 def is_usual(width: int, height: int) -> bool:

@@ -24,6 +24,7 @@ from .shape import (
     Shape,
     TextDetails,
     deduce,
+    is_tall,
 )
 
 DEPTH: Option[Depth] = choice(
@@ -33,6 +34,8 @@ DEPTH: Option[Depth] = choice(
 
 def write(picture: Picture, sink: Spool, job: Job) -> None:
     width, height = picture.header.width, picture.header.height
+    if (details := picture.header.details_as(TextDetails)) and details.hotspot:
+        job.warn(Notice.METADATA_DROPPED, f"{TEXT_NAME} has no place for the hotspot")
     picture = flattened(picture, job)
     shape = Shape(width, job.options.get(DEPTH) or _choose_depth(picture, job))
     word_bits = LONG if shape.depth > 1 else BYTE if width == CURSOR_SIDE else SHORT
@@ -40,7 +43,7 @@ def write(picture: Picture, sink: Spool, job: Job) -> None:
     if (size := row_words * word_bytes * height) > MOST_PIXEL_BYTES:
         raise Unsupported(TEXT_NAME, f"hex text holds at most {MOST_PIXEL_BYTES:,} bytes of pixels, not {size:,}")
 
-    if deduce(word_bits, [row_words] * height) != shape:
+    if deduce(word_bits, [row_words] * height) != shape or is_tall(width, height):
         sink.write(f"/* paleopix: width={width} depth={shape.depth} */\n".encode())
     chan = CHANS[shape.depth]
     for band in chan.fit("straight", picture, job).bands():
