@@ -4,7 +4,7 @@ A code word is a byte with its high bit set and 1 to 128 literal bytes, or two b
 1024 back.
 """
 
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int64_t, uint8_t
 from libc.string cimport memcpy
 
 import numpy as np
@@ -14,9 +14,6 @@ cdef enum:
     BLOCK_BYTES = 6000
     WINDOW = 1024
     SHORTEST_COPY = 3
-    LONGEST_COPY = 34
-    LONGEST_LITERAL = 128
-    HASH_BITS = 12
 
 cdef int64_t NOT_A_NUMBER = -(1LL << 62)
 
@@ -151,100 +148,3 @@ cdef class Decoder:
         for i in range(WINDOW):
             self.history[i] = self.history[i + count] if i + count < WINDOW else out[i + count - WINDOW]
         return 0
-
-
-cdef inline int _hash(const uint8_t[::1] data, Py_ssize_t at) except -1 nogil:
-    return <unsigned>((data[at] << 16 | data[at + 1] << 8 | data[at + 2]) * 2654435761u) >> (32 - HASH_BITS)
-
-
-cdef class Encoder:
-    """Packs rows into blocks, choosing for each row the code words that take the fewest bytes."""
-
-    cdef Py_ssize_t row_bytes
-    cdef int32_t[::1] latest, earlier  # hash chains over the window
-    cdef int32_t[::1] length, back  # of the longest copy at each place; then of the code to use, negative if literal
-    cdef int32_t[::1] cost  # bytes from each place to the row's end
-
-    def __init__(self, Py_ssize_t row_bytes):
-        self.row_bytes = row_bytes
-        self.latest, self.earlier = np.empty(1 << HASH_BITS, np.int32), np.empty(WINDOW, np.int32)
-        self.length, self.back, self.cost = np.zeros((3, row_bytes + 1), np.int32)
-
-    def block(self, const uint8_t[::1] data, uint8_t[::1] out):
-        """Code as many of the rows in `data` as fit in `out`. Return their number, and the bytes that they take."""
-        cdef Py_ssize_t rows = 0, size = 0, first
-        self.latest[:] = -2 * WINDOW
-        with nogil:
-            while (rows + 1) * self.row_bytes <= data.shape[0]:
-                first = rows * self.row_bytes
-                self.find_copies(data, first)
-                self.choose()
-                if size + self.cost[0] > out.shape[0]:
-                    break
-                size = self.emit(data, first, out, size)
-                rows += 1
-        return rows, size
-
-    cdef int find_copies(self, const uint8_t[::1] data, Py_ssize_t first) except -1 nogil:
-        cdef int32_t[::1] latest = self.latest, earlier = self.earlier
-        cdef Py_ssize_t x, at, most, best = 0, back = 0, count, other, shift, reach
-        for x in range(self.row_bytes):
-            at = first + x
-            most = min(LONGEST_COPY, self.row_bytes - x)
-            best = max(0, best - 1)  # the last place's copy still holds, less its first byte
-            while 0 < best < most and data[at + best] == data[at + best - back]:
-                best += 1
-            # A longer copy must match the three bytes where this one fails, which are rarer than its first three.
-            # Those of a copy from close by are not in the chains yet, so a second, short search starts unshifted.
-            shift, reach = max(0, best - 2), WINDOW
-            while best < most and most >= SHORTEST_COPY and reach:
-                other = latest[_hash(data, at + shift)] - shift
-                while best < most and at - other <= reach and other >= 0:
-                    if data[other + best] == data[at + best]:
-                        count = 0
-                        while count < most and data[other + count] == data[at + count]:
-                            count += 1
-                        if count > best:
-                            best, back = count, at - other
-                    other = earlier[(other + shift) % WINDOW] - shift
-                shift, reach = 0, shift
-            if at + SHORTEST_COPY <= data.shape[0]:
-                earlier[at % WINDOW], latest[_hash(data, at)] = latest[_hash(data, at)], at
-            self.length[x], self.back[x] = best, back
-        return 0
-
-    cdef int choose(self) except -1 nogil:
-        """Work back from the row's end. A literal code is kept open, as `run` bytes that cost `in_literal`."""
-        cdef Py_ssize_t x, count, chosen
-        cdef int best, in_literal = 0, run = LONGEST_LITERAL
-        self.cost[self.row_bytes] = 0
-        for x in range(self.row_bytes - 1, -1, -1):
-            if run < LONGEST_LITERAL and in_literal + 1 < self.cost[x + 1] + 2:
-                in_literal, run = in_literal + 1, run + 1
-            else:
-                in_literal, run = self.cost[x + 1] + 2, 1
-            best, chosen = in_literal, -run
-            # Cost all but never rises toward the end, so a much shorter copy is not worth trying.
-            for count in range(max(SHORTEST_COPY, self.length[x] - 2), self.length[x] + 1):
-                if self.cost[x + count] + 2 <= best:
-                    best, chosen = self.cost[x + count] + 2, count
-            self.cost[x], self.length[x] = best, chosen
-        return 0
-
-    cdef Py_ssize_t emit(self, const uint8_t[::1] data, Py_ssize_t first, uint8_t[::1] out,
-                         Py_ssize_t size) except -1 nogil:
-        cdef Py_ssize_t x = 0, count, i
-        while x < self.row_bytes:
-            count = self.length[x]
-            if count > 0:
-                out[size] = (count - SHORTEST_COPY) << 2 | (self.back[x] - 1) >> 8
-                out[size + 1] = (self.back[x] - 1) & 255
-                size += 2
-            else:
-                count = -count
-                out[size] = 128 | (count - 1)
-                for i in range(count):
-                    out[size + 1 + i] = data[first + x + i]
-                size += 1 + count
-            x += count
-        return size

@@ -1,19 +1,20 @@
 """Writes Plan 9 images that every original reader takes."""
 
-from collections.abc import Iterator
 from functools import partial
+from itertools import count
 
 import numpy as np
 
 from ..core.errors import Unsupported
 from ..core.job import Job
-from ..core.model import AlphaKind, Array, Picture
+from ..core.model import AlphaKind, Array, Bands, Picture, band_rows
 from ..core.notices import Notice
 from ..core.options import ALPHA, Option, flag
+from ..core.parallel import map_in_order
 from ..core.spool import Spool
 from ..pixels.alpha import with_alpha_as
 from ..pixels.trial import fits
-from . import _lz77
+from ._compressor import Compressor
 from .chan import SYNTAX, Chan
 from .header import BLOCK_BYTES, COMPRESSED, NAME, Plan9Details, fields, first_slot, is_int32, row_bytes
 
@@ -55,8 +56,8 @@ def write(picture: Picture, sink: Spool, job: Job) -> None:
     compress = job.options.value(COMPRESS, details.compressed if details else None)
     if not (compress and _write_compressed(head, picture, chan, sink, job)):
         sink.write(head)
-        for rows in _packed_rows(picture, chan):
-            sink.write(rows)
+        for band in picture.bands():
+            sink.write(_packed_rows(picture, chan, band))
     if details and details.subfont:
         sink.write(details.subfont.trailer())
 
@@ -78,39 +79,54 @@ def _row_bytes(picture: Picture, chan: Chan) -> int:
     return row_bytes(left, left + picture.header.width, chan.depth)
 
 
-def _packed_rows(picture: Picture, chan: Chan) -> Iterator[Array]:
+def _packed_rows(picture: Picture, chan: Chan, band: Array) -> Array:
     size = _row_bytes(picture, chan)
-    for band in picture.bands():
-        rows = chan.pack(band, first_slot(picture.header.origin[0], chan.depth))
-        yield np.pad(rows, ((0, 0), (0, size - rows.shape[1]))) if rows.shape[1] < size else np.ascontiguousarray(rows)
+    rows = chan.pack(band, first_slot(picture.header.origin[0], chan.depth))
+    return np.pad(rows, ((0, 0), (0, size - rows.shape[1]))) if rows.shape[1] < size else np.ascontiguousarray(rows)
 
 
 def _write_compressed(head: bytes, picture: Picture, chan: Chan, sink: Spool, job: Job) -> bool:
     """Return False, having written nothing, if some row does not fit in a block."""
     start, size = sink.tell(), _row_bytes(picture, chan)
     sink.write(COMPRESSED + head)
-    if size <= _MOST_BYTES_A_BLOCK_HOLDS and _write_blocks(picture, chan, sink):
+    if size <= _MOST_BYTES_A_BLOCK_HOLDS and _write_blocks(picture, chan, sink, job):
         return True
     sink.truncate(sink.seek(start))
     job.warn(Notice.COMPRESSION_SKIPPED, f"a row of {size:,} bytes does not fit in a block of {BLOCK_BYTES:,}")
     return False
 
 
-def _write_blocks(picture: Picture, chan: Chan, sink: Spool) -> bool:
-    size = _row_bytes(picture, chan)
-    encoder, block = _lz77.Encoder(size), bytearray(BLOCK_BYTES)
-    y = picture.header.origin[1]
-    bottom = y + picture.header.height
-    waiting = np.empty(0, np.uint8)
-    for rows in _packed_rows(picture, chan):
-        waiting = np.concatenate([waiting, rows.ravel()])
-        while len(waiting):
-            count, used = encoder.block(waiting, block)
-            if count == 0:
-                return False
-            if count * size == len(waiting) and y + count < bottom:
-                break  # the next band's rows may fit in this block too
-            y += count
-            sink.write(fields(y, used) + block[:used])
-            waiting = waiting[count * size :]
+def _write_blocks(picture: Picture, chan: Chan, sink: Spool, job: Job) -> bool:
+    """Each band starts a block, so that idle cores can share the work."""
+
+    def compress(placed: tuple[int, Array]) -> bytes | None:
+        y, band = placed
+        compressor, parts = Compressor(_packed_rows(picture, chan, band)), []
+        while compressor.rows_done < len(band):
+            if not (block := compressor.next_block()):
+                return None
+            parts += [fields(y + compressor.rows_done, len(block)), block]
+        return b"".join(parts)
+
+    step = band_rows(picture.header.width * picture.layout.channels)
+    placed = zip(count(picture.header.origin[1], step), _in_even_bands(picture, step))
+    for blocks in map_in_order(compress, placed, job.allowance.threads):
+        if blocks is None:
+            return False
+        sink.write(blocks)
     return True
+
+
+def _in_even_bands(picture: Picture, rows: int) -> Bands:
+    """Readers cut their bands in different places, and the same pixels should give the same file."""
+    held: list[Array] = []
+    room = rows
+    for band in picture.bands():
+        while len(band) >= room:
+            yield np.concatenate([*held, band[:room]]) if held else band[:room]
+            held, band, room = [], band[room:], rows
+        if len(band):
+            held.append(band)
+            room -= len(band)
+    if held:
+        yield np.concatenate(held)

@@ -5,6 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from paleopix.codecs.core.job import Allowance, Job
+from paleopix.codecs.core.model import RGB, Header, Picture
+from paleopix.codecs.plan9.writer import write as write_plan9
 from tests.support.pictures import as_mode, blocks, by_pillow, converted, noise, saved, seen
 from tests.support.plan9_rules import strictly_decoded
 
@@ -62,11 +65,38 @@ def test_plan9_blocks_obey_every_reader(pixels, chan):
     assert file == saved(pixels, "plan9", chan=chan, compress=False)
 
 
-def test_plan9_blocks_run_on_across_bands():
+def test_plan9_blocks_of_several_bands():
     pixels = blocks(1300, 900, 1, levels=3, size=90)
     file = saved(pixels, "plan9", chan="k8")
     assert strictly_decoded(file) == saved(pixels, "plan9", chan="k8", compress=False)
     assert np.array_equal(seen(file, "L"), pixels[:, :, 0])
+
+
+def test_plan9_blocks_do_not_depend_on_the_threads_or_on_the_readers_bands():
+    pixels = blocks(1300, 900, 3, levels=3, size=9)
+
+    def written(threads, rows):
+        picture = Picture(Header(900, 1300, RGB), lambda: (pixels[y : y + rows] for y in range(0, 1300, rows)))
+        with Job(allowance=Allowance(threads)) as job:
+            write_plan9(picture, sink := job.spool(), job)
+            return sink.source().read(0, sink.size)
+
+    assert written(1, 1300) == written(3, 7) == written(2, 500)
+
+
+def test_plan9_copies_are_the_longest_within_reach():
+    """The row ends in one copy from 1,024 back, behind many nearer and shorter ones."""
+    word = noise(1, 34, 1).ravel()
+    decoys = np.concatenate([np.append(word[:3], number) for number in range(100)])
+    row = np.concatenate([word, decoys, noise(1, 590, 1, seed=5).ravel(), word]).astype(np.uint8)
+    assert saved(row[None, :, None], "plan9", chan="k8").endswith(bytes([31 << 2 | 3, 255]))
+
+
+@pytest.mark.parametrize(("length", "is_run"), [(7, False), (8, True), (9, True), (1024, True)])
+@pytest.mark.parametrize("start", [0, 1, 2, 3, 4])
+def test_utah_finds_runs_wherever_they_start(start, length, is_run):
+    row = np.uint8([*range(start), *[200] * length, 1])
+    assert (saved(row[None, :, None], "utah-rle").count(200) == 1) is is_run
 
 
 @pytest.mark.parametrize(("to", "options", "kind"), EXACT, ids=lambda value: str(value)[:40])

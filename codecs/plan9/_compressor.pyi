@@ -1,0 +1,6 @@
+from ..core.model import Array
+
+class Compressor:
+    rows_done: int
+    def __init__(self, rows: Array) -> None: ...
+    def next_block(self) -> bytes: ...
