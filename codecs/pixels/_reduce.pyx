@@ -91,7 +91,7 @@ cdef class Nearest:
 
     cdef int shortlist(self, const uint8_t *entries, int count, int red, int green, int blue, int bits,
                        uint8_t *kept) noexcept nogil:
-        """Of the cube that holds the color: keep the entries that its middle's nearest does not beat at every corner."""
+        """Keep the entries that, somewhere in the color's cube, are no worse than the one nearest its middle."""
         cdef int i, c, gain, total = 0, side = (1 << bits) - 1
         red, green, blue = red & ~side, green & ~side, blue & ~side
         cdef uint64_t corner = _in_lanes(red, green, blue)

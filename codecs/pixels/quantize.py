@@ -1,4 +1,4 @@
-"""Finding a few colors that stand well for many."""
+"""Finding a few colors that stand well for many. All is in whole numbers, so every machine finds the same."""
 
 import heapq
 from dataclasses import dataclass, field
@@ -7,51 +7,64 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.model import Array
+from . import _colors
 from ._reduce import Nearest
 
 REFINEMENTS = 4
+_DIRECTION_STEPS = 1 << 20
 
 
 @dataclass(frozen=True, order=True)
 class _Cluster:
-    rank: float  # the lowest has the largest error
-    mean: NDArray[np.float64] = field(compare=False)
-    colors: NDArray[np.float64] = field(compare=False)  # shaped (3, count)
-    weights: NDArray[np.intp] = field(compare=False)
+    rank: int  # the lowest has the most to gain from a cut
+    pixels: Array = field(compare=False)
+    sums: list[int] = field(compare=False)
+    direction: list[int] = field(compare=False)  # in which its colors spread the most
 
 
 def representative_colors(pixels: Array, size: int) -> Array:
-    """Halve the cluster with the largest error until there are enough, then refine their means by k-means."""
-    keys, weights = np.unique(pixels.astype(np.int32) @ np.array([1 << 16, 1 << 8, 1]), return_counts=True)
-    clusters = [_cluster(np.array([keys >> 16, keys >> 8 & 255, keys & 255], np.float64), weights)]
+    """Halve the widest cluster until there are enough, then refine their means by k-means."""
+    clusters = [_cluster(pixels.copy())]
     while len(clusters) < size and clusters[0].rank < 0:
         for half in _halves(heapq.heappop(clusters)):
             heapq.heappush(clusters, half)
-    entries: Array = np.rint([cluster.mean for cluster in clusters]).astype(np.uint8)
+    entries = _means(np.array([[*cluster.sums, len(cluster.pixels)] for cluster in clusters]))
     for _ in range(REFINEMENTS):
         _move_to_the_means(entries, pixels)
     return entries
 
 
-# Sums stand for matrix products here, since BLAS rounds differently with the number of cores.
-def _cluster(colors: NDArray[np.float64], weights: NDArray[np.intp]) -> _Cluster:
-    mean = np.average(colors, 1, weights)
-    return _Cluster(-float(((colors - mean[:, None]) ** 2 * weights).sum()), mean, colors, weights)
+def _dot(first: list[int], second: list[int]) -> int:
+    return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
+
+
+def _cluster(pixels: Array) -> _Cluster:
+    count, (sums, products) = len(pixels), _colors.moments(pixels)
+    covariance = [[count * products[i][j] - sums[i] * sums[j] for j in range(3)] for i in range(3)]
+    widest = covariance[max(range(3), key=lambda channel: covariance[channel][channel])]
+    if not any(widest):
+        return _Cluster(0, pixels, sums, widest)
+    turned = [_dot(row, widest) for row in covariance]
+    direction = [part * _DIRECTION_STEPS // max(map(abs, turned)) for part in turned]
+    spread = _dot(direction, [_dot(row, direction) for row in covariance])
+    return _Cluster(-spread // (count * _dot(direction, direction)), pixels, sums, direction)
 
 
 def _halves(cluster: _Cluster) -> list[_Cluster]:
-    """Cut through the mean, across the direction that goes with the widest channel."""
-    offsets = cluster.colors - cluster.mean[:, None]
-    widest = offsets[(offsets**2 * cluster.weights).sum(axis=1).argmax()]
-    direction = (offsets * widest * cluster.weights).sum(axis=1, keepdims=True)
-    beyond = (offsets * direction).sum(axis=0) > 0
-    return [_cluster(cluster.colors[:, side], cluster.weights[side]) for side in (beyond, ~beyond)]
+    """Cut through the mean, across the cluster's direction."""
+    pixels = cluster.pixels
+    beyond = _colors.part(pixels, cluster.direction, _dot(cluster.sums, cluster.direction) // len(pixels))
+    return [_cluster(pixels[:beyond]), _cluster(pixels[beyond:])]
+
+
+def _means(totals: NDArray[np.int64]) -> Array:
+    sums, counts = totals[:, :3], totals[:, 3:]
+    return ((sums + counts // 2) // counts).astype(np.uint8)
 
 
 def _move_to_the_means(entries: Array, pixels: Array) -> None:
     indices = np.empty((1, len(pixels), 1), np.uint8)
     Nearest(entries).index(pixels[None], indices, None)
-    counts = np.bincount(indices.ravel(), minlength=len(entries))
-    for channel in range(3):
-        sums = np.bincount(indices.ravel(), pixels[:, channel], len(entries))
-        entries[counts > 0, channel] = np.rint(sums[counts > 0] / counts[counts > 0])
+    totals = _colors.totals(pixels, indices.ravel())
+    used = totals[:, 3].nonzero()
+    entries[used] = _means(totals[used])

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 
+from paleopix.codecs.pixels._colors import FewColors
 from paleopix.codecs.pixels._reduce import Nearest, diffuse
 from paleopix.codecs.pixels.depth import no_errors
+from paleopix.codecs.pixels.quantize import representative_colors
 from paleopix.codecs.pixels.samples import interleave, planes_of, select
 from paleopix.codecs.plan9.chan import RGBV
 
@@ -74,3 +76,25 @@ def test_errors_are_diffused_across_bands(width):
     expected = floyd_steinberg(pixels, lambda color: palette[first_nearest(palette, color)])
     assert np.array_equal(palette[indices[:, :, 0]], expected)
     assert np.array_equal(cut, floyd_steinberg(pixels, levels.take))
+
+
+@pytest.mark.parametrize("channels", [1, 2, 3, 4])
+def test_a_set_holds_256_colors_and_no_more(channels):
+    distinct = random_bytes(1, 256, channels)
+    distinct[0, :, 0] = range(256)
+    band, colors = np.tile(distinct, (2, 2, 1)), FewColors()
+    assert colors.add(band[:0])
+    assert colors.add(band)
+    entries = colors.number()
+    assert np.array_equal(
+        entries[colors.index(band)[:, :, 0]][:, :, [[0], [0, 3], [0, 1, 2], [0, 1, 2, 3]][channels - 1]], band
+    )
+    assert list(entries[:, 3]) == sorted(entries[:, 3])
+    assert colors.add(distinct[:, :1] ^ np.uint8([0, 1, 1, 1][:channels])) == (channels == 1)
+
+
+def test_the_quantizer_finds_clusters_and_stops_when_each_is_one_color():
+    centers = np.uint8([[10, 10, 10], [10, 200, 10], [240, 10, 90], [240, 12, 120]])
+    pixels = np.concatenate([centers - 1, centers, centers + 1]).repeat(5, axis=0)
+    assert sorted(representative_colors(pixels, 4).tolist()) == centers.tolist()
+    assert sorted(representative_colors(pixels, 256).tolist()) == np.unique(pixels, axis=0).tolist()
