@@ -4,11 +4,13 @@ from .core.errors import BadOption, Damaged, LimitExceeded, Lossy, PaleopixError
 from .core.limits import Limits
 from .core.model import Header, Layout
 from .library.api import Frame, PictureFile, convert, open, save
+from .library.keywords import ConversionOptions, ReadingOptions, RowWriterOptions, SavingOptions
 from .library.pillow_plugin import LossWarning, register_pillow
 from .library.row_writer import RowWriter
 
 __all__ = [
     "BadOption",
+    "ConversionOptions",
     "Damaged",
     "Frame",
     "Header",
@@ -19,7 +21,10 @@ __all__ = [
     "Lossy",
     "PaleopixError",
     "PictureFile",
+    "ReadingOptions",
     "RowWriter",
+    "RowWriterOptions",
+    "SavingOptions",
     "TimedOut",
     "UnknownFormat",
     "Unsupported",

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from .notices import Notice
 
 BAND_BYTES = 1 << 20
+COORDINATES = range(-(1 << 31), 1 << 31)
 
 AlphaKind = Literal["premultiplied", "straight"]
 YuvOrder = Literal["uyvy", "yuyv"]
@@ -69,11 +70,11 @@ class Details:
         """Name what would be lost in another format. How the pixels were encoded does not count."""
         return None
 
-    def fitted(self, header: "Header", resized: bool) -> Self:
-        """Return these details less whatever no longer fits the picture."""
+    def fitted(self, header: "Header", resized: bool) -> Self | None:
+        """Return these details less whatever no longer fits the picture, or None if nothing of them is left."""
         return self
 
-    def moved(self, header: "Header", place: Place) -> Self:
+    def moved(self, header: "Header", place: Place) -> Self | None:
         """Like `fitted`, after the pixels have moved in a known way."""
         return self.fitted(header, resized=True)
 
@@ -95,6 +96,7 @@ class Header:
     aspect: tuple[int, int] | None = None  # like a resolution, where the file gives only its ratio
     delay: int | None = None  # how long this frame of an animation is shown, in milliseconds
     loop: int | None = None  # how many times in all the animation plays; 0 is for ever
+    origin_is_asked: bool = False  # by the caller, so it is written even where other programs mishandle one
 
     @property
     def pixels(self) -> int:
@@ -118,7 +120,7 @@ class Header:
         if not self.details:
             return self
         moved = self.details.moved(self, place)
-        if moved.content() != self.details.content():
+        if (moved and moved.content()) != self.details.content():
             warn(Notice.METADATA_DROPPED, f"the {self.details.content()} no longer fit the picture")
         return replace(self, details=moved)
 
@@ -150,6 +152,7 @@ class Picture:
     # Where it is cheaper to decode: the same picture shrunk by a whole factor, but to no less than a width and height.
     # Its sides are rounded up, so only its last column and row may stand for fewer pixels.
     reduced: "Callable[[int, int], Picture] | None" = None
+    is_page: bool = False  # one that the file lists on its own, so that damage to it says nothing of the others
 
     @property
     def layout(self) -> Layout:

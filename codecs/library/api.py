@@ -1,11 +1,11 @@
 """The library's front door. docs/library.md is its manual."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sized
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Unpack
 
 import numpy as np
 from PIL import Image
@@ -13,6 +13,7 @@ from PIL import Image
 from ..core.cpus import usable_cpus
 from ..core.errors import BadOption
 from ..core.files import read_path, read_stream, write_atomically
+from ..core.hints import as_keywords
 from ..core.job import Allowance, Job
 from ..core.limits import Limits
 from ..core.model import Array, Header, Picture
@@ -25,7 +26,9 @@ from ..pipeline.frames import prepared
 from ..pipeline.opening import Opened, open_files, stem_of
 from ..pixels.alpha import with_straight_alpha
 from ..pixels.color import without_palette
-from ..pixels.whole import LAYOUT_OF_CHANNELS, from_array, to_array, to_pillow
+from ..pixels.whole import to_array, to_pillow
+from .given import picture_of, split_metadata
+from .keywords import ConversionOptions, ReadingOptions, SavingOptions
 
 FilePath = str | os.PathLike[str]
 Input = FilePath | bytes | IO[bytes] | list[FilePath] | tuple[FilePath, ...]
@@ -54,10 +57,15 @@ class Frame:
         return to_array(self._shown(), self._job)
 
     def to_pillow(self) -> Image.Image:
-        return to_pillow(self.picture, self._job)
+        image = to_pillow(self.picture, self._job)
+        image.info |= pillow_info(self.header)
+        return image
 
     def _shown(self) -> Picture:
         return with_straight_alpha(without_palette(self.picture), self._job)
+
+
+Savable = Frame | Image.Image | Array
 
 
 class PictureFile(AbstractContextManager["PictureFile"]):
@@ -72,7 +80,7 @@ class PictureFile(AbstractContextManager["PictureFile"]):
     @property
     def warnings(self) -> Warnings:
         """Those so far: some show only when pixels are decoded."""
-        return self._job.describe_warnings()
+        return _warnings(self._job)
 
     def info(self) -> dict[str, Any]:
         return describe_file(self._opened, self._job)
@@ -84,7 +92,7 @@ class PictureFile(AbstractContextManager["PictureFile"]):
         self.close()
 
 
-def open(file: Input, *, limits: Limits | None = None, **options: object) -> PictureFile:
+def open(file: Input, *, limits: Limits | None = None, **options: Unpack[ReadingOptions]) -> PictureFile:
     """Open a path, bytes, a binary file, or the four paths of an Img set."""
     job = _job(Options(as_text(options), conversion.READING_OPTIONS), limits)
     try:
@@ -94,34 +102,72 @@ def open(file: Input, *, limits: Limits | None = None, **options: object) -> Pic
         raise
 
 
-def convert(file: Input, output: Output, *, limits: Limits | None = None, **options: object) -> Warnings:
+def convert(
+    file: Input, output: Output, *, limits: Limits | None = None, **options: Unpack[ConversionOptions]
+) -> Warnings:
     """Convert to the format that `to` or the output's extension names, and return what was lost or guessed."""
     with output_job(output, options, limits) as job:
         return deliver(conversion.convert(open_files(_sources(file, job), job), job), output, job)
 
 
 def save(
-    picture: Frame | Image.Image | Array, output: Output, *, limits: Limits | None = None, **options: object
+    picture: Savable | Iterable[Savable],
+    output: Output,
+    *,
+    limits: Limits | None = None,
+    **options: Unpack[SavingOptions],
 ) -> Warnings:
-    """Like `convert`, for a picture in memory. An array has bytes shaped (height, width) or (height, width, 1 to 4)."""
-    with output_job(output, options, limits) as job:
-        if isinstance(picture, Frame):
-            ready = picture.picture
-        elif isinstance(picture, Image.Image):
-            ready = from_pillow(picture, job)
-        else:
-            pixels = np.atleast_3d(picture)
-            if pixels.dtype != np.uint8 or picture.ndim not in (2, 3) or not pixels.size or pixels.shape[2] > 4:
-                raise ValueError(f"an array of {picture.dtype} shaped {picture.shape} is not a picture of bytes")
-            ready = from_array(Header(pixels.shape[1], len(pixels), LAYOUT_OF_CHANNELS[pixels.shape[2]]), pixels)
-        return deliver(conversion.write(prepared([ready], job), job), output, job)
+    """Like `convert`, for one picture in memory or several.
+
+    An array has bytes shaped (height, width) or (height, width, 1 to 4).
+    """
+    given: Iterable[Savable] = [picture] if isinstance(picture, Frame | Image.Image | np.ndarray) else picture
+    several = not (isinstance(given, Sized) and len(given) == 1)
+    described, rest = split_metadata(options)
+    with output_job(output, rest, limits, several) as job:
+        pictures = []
+        for frame in given:  # each is taken at once, since Pillow's iterator gives one image over and over
+            pictures.append(described(_picture(frame, several, job)))
+            job.limits.check("max_frames", len(pictures), "pictures to save")
+        if not pictures:
+            raise ValueError("there is no picture to save")
+        return deliver(conversion.write(prepared(pictures, job), job), output, job)
 
 
-def output_job(output: Output, options: Mapping[str, object], limits: Limits | None) -> Job:
-    name = Path(output).name if isinstance(output, str | os.PathLike) else ""
-    given = conversion.options_for_output(name, as_text(options))
+def _picture(given: Savable, is_a_frame: bool, job: Job) -> Picture:
+    if isinstance(given, Frame):
+        return given.picture
+    if not isinstance(given, Image.Image):
+        return picture_of(given)
+    picture = from_pillow(given, job)
+    if is_a_frame and (duration := given.info.get("duration")) is not None:
+        return replace(picture, header=replace(picture.header, delay=round(duration)))
+    return picture
+
+
+def pillow_info(header: Header) -> dict[str | tuple[int, int], Any]:
+    """A header under the keys that Pillow's own plugins use."""
+    info = {
+        "dpi": header.resolution,
+        "aspect": header.aspect,
+        "gamma": header.gamma,
+        "comment": b"\n".join(header.comments) or None,
+        "duration": header.delay,
+    }
+    return {key: value for key, value in info.items() if value is not None}
+
+
+def output_job(output: Output, options: Mapping[str, object], limits: Limits | None, several: bool = False) -> Job:
+    name, given = Path(output).name if isinstance(output, str | os.PathLike) else "", as_text(options)
+    if isinstance(options.get("resize"), tuple | list):
+        given["resize"] = given["resize"].replace(",", "x")
+    if several and given.setdefault(FRAME.name, "all") != "all":
+        raise BadOption(f"frame={given[FRAME.name]} is for a file; pass only the picture that you want")
+    given = conversion.options_for_output(name, given)
     if name and "to" not in given:
         raise BadOption(f"the extension of {name!r} names no format; pass `to`")
+    if several and not name and options.get(FRAME.name) is None:
+        given = conversion.never_zipped(given)
     return replace(_job(conversion.conversion_options(given), limits), stem=stem_of(name) or "picture")
 
 
@@ -130,7 +176,11 @@ def deliver(result: conversion.Result, output: Output, job: Job) -> Warnings:
         write_atomically(Path(output), result.data.chunks(), overwrite=True)
     else:
         output.writelines(result.data.chunks())
-    return job.describe_warnings()
+    return _warnings(job)
+
+
+def _warnings(job: Job) -> Warnings:
+    return {code: as_keywords(text) for code, text in job.describe_warnings().items()}
 
 
 def _job(options: Options, limits: Limits | None) -> Job:

@@ -1,6 +1,7 @@
 """Writing a picture a row at a time."""
 
 from contextlib import AbstractContextManager
+from typing import Unpack
 
 import numpy as np
 
@@ -10,18 +11,27 @@ from ..core.rows import plain_rows
 from ..pipeline import conversion
 from ..pixels.whole import LAYOUT_OF_CHANNELS
 from .api import Output, Warnings, deliver, output_job
+from .given import split_metadata
+from .keywords import RowWriterOptions
 
 
 class RowWriter(AbstractContextManager["RowWriter"]):
     """Takes rows from the top. They wait in a temporary file, and the output appears when the writer is closed."""
 
     def __init__(
-        self, output: Output, width: int, channels: int, *, limits: Limits | None = None, **options: object
+        self,
+        output: Output,
+        width: int,
+        channels: int,
+        *,
+        limits: Limits | None = None,
+        **options: Unpack[RowWriterOptions],
     ) -> None:
         if width < 1 or channels not in LAYOUT_OF_CHANNELS:
             raise ValueError("a picture is at least 1 pixel wide, and has 1 to 4 channels")
         self._output, self._width, self._channels = output, width, channels
-        self._job = output_job(output, options, limits)
+        self._described, rest = split_metadata(options)
+        self._job = output_job(output, rest, limits)
         self._rows = self._job.spool()
         self.warnings: Warnings = {}
 
@@ -44,7 +54,8 @@ class RowWriter(AbstractContextManager["RowWriter"]):
                 for rows in plain_rows("rows", source, 0, size, header.height, band_rows(size)):
                     yield rows.reshape(len(rows), self._width, self._channels)
 
-            self.warnings = deliver(conversion.write([Picture(header, bands)], job), self._output, job)
+            picture = self._described(Picture(header, bands))
+            self.warnings = deliver(conversion.write([picture], job), self._output, job)
 
     def __exit__(self, failure: object, *_: object) -> None:
         if failure:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..containers.zip_writer import ZipWriter
-from ..core.errors import BadOption, quoted
+from ..core.errors import BadOption
 from ..core.format import Format
 from ..core.job import Job
 from ..core.model import Picture
@@ -13,6 +13,7 @@ from ..core.notices import Notice
 from ..core.options import BACKGROUND, CHANNEL, DITHER, FRAME, METADATA, SALVAGE, STRICT, Option, Options, number
 from ..core.source import Source
 from ..core.spool import Spool
+from ..pixels.glyphs import GLYPHS
 from .animation import ANIMATE, ANIMATION_OPTIONS, DELAY, LOOP, on_one_canvas, timed, without_a_poster
 from .geometry import GEOMETRY_OPTIONS, reshaped, shrunk
 from .metadata import for_preview, for_target, untimed
@@ -21,7 +22,7 @@ from .registry import DEFAULT, FORMATS, FROM, OWN_READING_OPTIONS, TO, options_f
 
 SIZE = number("size", "The most pixels a side of the preview may have.", 1, 1 << 16, 1024)
 
-READING_OPTIONS: tuple[Option[Any], ...] = (FROM, FRAME, *OWN_READING_OPTIONS, CHANNEL, SALVAGE)
+READING_OPTIONS: tuple[Option[Any], ...] = (FROM, FRAME, *OWN_READING_OPTIONS, CHANNEL, SALVAGE, GLYPHS)
 COMMON_OPTIONS: tuple[Option[Any], ...] = (*READING_OPTIONS, BACKGROUND, DITHER, METADATA, STRICT)
 PREVIEW_OPTIONS: tuple[Option[Any], ...] = (SIZE, *COMMON_OPTIONS, *GEOMETRY_OPTIONS)
 OPTIONS_OF_ANY_TARGET: tuple[Option[Any], ...] = (*COMMON_OPTIONS, *GEOMETRY_OPTIONS, *ANIMATION_OPTIONS)
@@ -54,17 +55,22 @@ def conversion_options(given: Mapping[str, str], *more: Option[Any]) -> Options:
 
 def options_for_output(name: str, given: Mapping[str, str]) -> dict[str, str]:
     """Add what the name of one output file implies. A name that promises a picture never gets a ZIP of frames."""
-    given, named = options_for_name(name, given), options_for_name(name, {})
+    names_a_picture = TO.name in options_for_name(name, {}) and not name.lower().endswith(_ZIP)
+    given = options_for_name(name, given)
+    return never_zipped(given) if names_a_picture else given
+
+
+def never_zipped(given: Mapping[str, str]) -> dict[str, str]:
+    """Where the frames would go in a ZIP, animate them or refuse."""
     options = _only(given, TO, FRAME, ANIMATE)
     target = target_of(options)
-    is_for_a_picture = TO.name in named and not name.lower().endswith(_ZIP)
-    if not (is_for_a_picture and _is_zipped(options)):
-        return given
+    if not _is_zipped(options):
+        return dict(given)
     if target.write_animation and ANIMATE.name not in given:
         return {**given, ANIMATE.name: "true"}
     raise BadOption(
-        f"frame=all gives a ZIP of {target.name} files, which {quoted(name)} does not name; "
-        f"end the name in {_ZIP} and pass to={target.name}, choose one frame, or animate as {_animating()}"
+        f"a still {target.name} holds one picture: choose a frame, animate as one of {_animating()}, "
+        f"or get a ZIP by ending the output's name in {_ZIP}, with frame=all and to={target.name}"
     )
 
 

@@ -1,13 +1,15 @@
 """Files and formats, described as JSON."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from ..core.errors import Damaged, LimitExceeded, PaleopixError, Unsupported
 from ..core.format import Format
 from ..core.job import Job
 from ..core.limits import Limits
 from ..core.model import Picture, readable
-from ..core.notices import MEANINGS
+from ..core.notices import MEANINGS, Notice
 from ..pixels.alpha import with_straight_alpha
 from .conversion import OPTIONS_OF_ANY_TARGET, READING_OPTIONS
 from .frames import prepared, stored_channels
@@ -21,22 +23,36 @@ def describe_file(opened: Opened, job: Job) -> dict[str, Any]:
     while count < len(opened.frames) and (room := room - opened.frames[count].header.pixels) >= 0:
         count += 1
     decoded = prepared(opened.frames[:count], job)
-    for picture in decoded:
-        for _ in with_straight_alpha(picture, job).bands():
-            pass
+    faults = _faults(decoded, opened.frames[0].is_page, job)
     job.refuse_losses()
-    warnings = job.describe_warnings()
+    warnings, frames = job.describe_warnings(), decoded + opened.frames[count:]
     return {
         "format": opened.format.name,
         "wrappers": opened.wrappers,
         "warnings": list(warnings),
         "warning_details": warnings,
         "loop": next((frame.header.loop for frame in opened.frames if frame.header.loop is not None), None),
-        "frames": [_describe_frame(picture) for picture in decoded + opened.frames[count:]],
+        "frames": [_describe_frame(picture, faults.get(number)) for number, picture in enumerate(frames)],
     }
 
 
-def _describe_frame(picture: Picture) -> dict[str, object]:
+def _faults(pictures: Sequence[Picture], are_pages: bool, job: Job) -> dict[int, PaleopixError]:
+    """Decode each. A later one's fault is only noted, unless it is damage to the file as a whole."""
+    faults: dict[int, PaleopixError] = {}
+    for number, picture in enumerate(pictures):
+        try:
+            for _ in with_straight_alpha(picture, job).bands():
+                pass
+        except (Damaged, Unsupported, LimitExceeded) as fault:
+            if not (number and (are_pages or isinstance(fault, Unsupported))):
+                raise
+            notice = Notice.TRUNCATED if isinstance(fault, Damaged) else Notice.FRAMES_DROPPED
+            job.warn(notice, f"frame {number} cannot be read: {fault.message}")
+            faults[number] = fault.with_traceback(None)
+    return faults
+
+
+def _describe_frame(picture: Picture, fault: PaleopixError | None) -> dict[str, object]:
     header, layout = picture.header, picture.layout
     metadata = header.details.describe() if header.details else {}
     if header.comments:
@@ -54,6 +70,7 @@ def _describe_frame(picture: Picture) -> dict[str, object]:
         "channels": stored_channels(picture).names,
         "palette": layout.palette.hex(" ", 3).split() or None,
         "metadata": metadata,
+        "error": fault.describe() if fault else None,
     }
 
 

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ..core.errors import BadOption, Damaged
+from ..core.errors import BadOption, Damaged, Unsupported
 from ..core.job import Job
 from ..core.model import GREY, Bands, Picture, Stored
 from ..core.notices import Notice
 from ..core.options import CHANNEL, SALVAGE
+from ..pixels.glyphs import as_asked
 from ..pixels.samples import select
 
 # A band is never less than a row, and is copied a few times on its way, at up to four bytes a pixel.
@@ -24,7 +25,7 @@ def prepared(frames: Sequence[Picture], job: Job) -> list[Picture]:
         if job.options.get(SALVAGE):
             picture = _sound_rows(picture, bool(pictures), job)
         if picture.header.height:
-            pictures.append(picture)
+            pictures.append(as_asked(picture, job))
     return pictures
 
 
@@ -53,6 +54,10 @@ def _sound_rows(picture: Picture, follows_another: bool, job: Job) -> Picture:
             height += len(band)
     except Damaged as damage:
         job.tolerate(damage, anything_read=follows_another or height > 0)
+    except Unsupported:
+        if follows_another:  # it will say so again to whoever wants its pixels
+            return picture
+        raise
     header = replace(picture.header, height=height).refitted(height < picture.header.height, job.warn)
 
     def bands() -> Bands:

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.errors import BadOption
 from ..core.job import Job
-from ..core.model import Header, Picture, Place, is_a_likely_number
+from ..core.model import COORDINATES, Header, Picture, Place, is_a_likely_number
 from ..core.notices import Notice
 from ..core.options import Option, choice, number, pattern
 from ..pixels.filters import Axis, Filter
@@ -39,7 +39,6 @@ GEOMETRY_OPTIONS: tuple[Option[Any], ...] = (CROP, RESIZE, FIT, FILTER, ZOOM)
 
 # Beyond this, unequal resolutions are likelier a mistake in the header than the shape of a pixel.
 MOST_PIXEL_ASPECT = 4
-_COORDINATES = range(-(1 << 31), 1 << 31)
 
 
 def reshaped(picture: Picture, job: Job) -> Picture:
@@ -131,7 +130,7 @@ def _scaled(picture: Picture, across: Axis, down: Axis, filter: Filter, job: Job
 
 def _moved(picture: Picture, origin: tuple[int, int], place: Place, job: Job) -> Picture:
     header = picture.header
-    if not all(value in _COORDINATES for value in origin):
+    if not all(value in COORDINATES for value in origin):
         job.warn(Notice.METADATA_DROPPED, f"the origin {header.origin} no longer fits the picture")
         origin = (0, 0)
     if header.resolution and not all(map(is_a_likely_number, header.resolution)):

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ..core.fonts import FONT, font_of
 from ..core.format import Format
 from ..core.job import Job
 from ..core.model import Header, Picture
@@ -42,9 +43,16 @@ def _without_a_place(header: Header, target: Format) -> list[str]:
         "comments": header.comments,
     }
     lost = [name for name, value in present.items() if value and name not in target.keeps]
-    if header.details and not (target.details and isinstance(header.details, target.details)):
+    if (gamma := _unusual_gamma(header)) and "gamma" not in target.keeps:
+        lost.append(f"gamma of {gamma:.3g}, without which the picture looks {'darker' if gamma > 1 / 2 else 'lighter'}")
+    if header.details and not _keeps_details(target, header):
         lost += filter(None, [header.details.content()])
     return lost
+
+
+def _keeps_details(target: Format, header: Header) -> bool:
+    is_its_kind = target.details and isinstance(header.details, target.details)
+    return bool(is_its_kind or (FONT in target.keeps and font_of(header)))
 
 
 def _unusual_gamma(header: Header) -> float | None:

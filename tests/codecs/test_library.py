@@ -29,6 +29,7 @@ def test_the_exported_names():
         "Unsupported",
     }
     types = {"Frame", "Header", "Layout", "Limits", "LossWarning", "PictureFile", "RowWriter"}
+    types |= {"ConversionOptions", "ReadingOptions", "RowWriterOptions", "SavingOptions"}
     assert set(paleopix.codecs.__all__) == {"open", "save", "convert", "register_pillow"} | errors | types
 
 
