@@ -37,7 +37,7 @@ _HEADERS = {"unauthorized": {"www-authenticate": "Bearer"}, "busy": {"retry-afte
 def problem_reply(request: Request, problem: PaleopixError) -> Response:
     """The log and the metrics hear of it too."""
     facts = request.state.facts
-    facts |= {"code": problem.code, "detail": problem.detail}
+    facts |= {"code": problem.code, "detail": problem.message}
     if isinstance(problem, InternalError):
         facts["exception"] = problem.cause
     metrics.REFUSALS.labels(problem.code).inc()

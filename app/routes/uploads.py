@@ -15,8 +15,8 @@ from paleopix.codecs.pipeline import (
     ANY_OPTION,
     COMMON_OPTIONS,
     FRAME,
+    PREVIEW_OPTIONS,
     READING_OPTIONS,
-    SIZE,
     Job,
     Source,
     conversion_options,
@@ -77,7 +77,7 @@ async def convert_upload(work: Annotated[Work, stored(conversion_options)]) -> R
     return await _unless_cached(work, tasks.convert)
 
 
-@router.get("/preview/{id}", **operation((SIZE, *COMMON_OPTIONS), PNG_FILE, stored=True))
+@router.get("/preview/{id}", **operation(PREVIEW_OPTIONS, PNG_FILE, stored=True))
 async def preview_upload(work: Annotated[Work, stored(preview_options)]) -> Response:
     """Preview an upload."""
     return await _unless_cached(work, tasks.preview, "inline")

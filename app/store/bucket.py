@@ -1,17 +1,13 @@
 """Uploads in an S3 bucket, which is then all that replicas share.
 
-    PREFIX/v1/uploads/ID   a line of JSON, then the original bytes
-    PREFIX/v1/deleted/ID   empty: that upload is gone, and its object stays only for the reads under way
-
-Some servers break off a download when its object is removed. So a large one is removed by a sweep, some time after it
-has expired or been deleted.
+Each is one object, PREFIX/v1/uploads/ID, with the same bytes as its file in a folder.
 """
 
 import math
 import secrets
 import time
 from collections.abc import AsyncGenerator, AsyncIterator, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import NamedTuple
 
 import anyio
@@ -24,9 +20,7 @@ from .interface import STEP_BYTES, Store
 from .layout import ID, LAYOUT, Record, Upload, end_to_end, in_blocks
 from .s3 import asking, connect
 
-GRACE_SECONDS = 900
-
-_UPLOADS, _DELETED = f"{LAYOUT}/uploads", f"{LAYOUT}/deleted"
+_UPLOADS = f"{LAYOUT}/uploads"
 _RECORD_BYTES = 4096  # a first guess
 _PART_BYTES, _PARTS_AT_ONCE, _LARGE_WRITES_AT_ONCE = 5 * MIB, 2, 4
 
@@ -72,42 +66,33 @@ class BucketStore(Store):
             if self._listed_bytes is None or self._used() + in_blocks(length) > self._max_bytes:
                 await self.sweep()
             with self._claim(upload.id, in_blocks(length)):
-                if not _is_large(length):
+                if length <= IN_MEMORY_BYTES:
                     await self._client.put_async(key, b"".join(end_to_end(upload.line, sources)))
                     return
                 async with self._large_writes:
-                    await self._client.delete_async(f"{_DELETED}/{upload.id}")  # a copy may bring it back
                     chunks = _in_turns(end_to_end(upload.line, sources))
                     await self._client.put_async(key, chunks, chunk_size=_PART_BYTES, max_concurrency=_PARTS_AT_ONCE)
 
     async def delete(self, upload: Upload) -> None:
-        with self._asking():
-            if _is_large(upload.span().stop):
-                await self._client.put_async(f"{_DELETED}/{upload.id}", b"")
-            else:
-                await self._client.delete_async(_key(upload.id))
+        await self._remove(upload.id)
         self._unlisted.pop(upload.id, None)
 
     async def ids(self) -> list[str]:
-        return list(await self._list(_UPLOADS))
+        return list(await self._list())
 
     async def sweep(self) -> None:
         async with self._sweeping:
             written = self._unlisted.keys() - self._being_written
-            deleted, uploads = await self._list(_DELETED), await self._list(_UPLOADS)
-            for id, mark in deleted.items():
-                if mark.written + GRACE_SECONDS <= time.time():
-                    await self._remove(_key(id))
-                    await self._remove(f"{_DELETED}/{id}")
-            live = [id for id, listed in uploads.items() if id not in deleted and not await self._expire(id, listed)]
+            uploads = await self._list()
+            live = [id for id, listed in uploads.items() if not await self._remove_if_expired(id, listed)]
             self._unlisted = {id: size for id, size in self._unlisted.items() if id not in written}
             self._listed_bytes = sum(in_blocks(uploads[id].size) for id in live if id not in self._unlisted)
 
     async def check(self) -> None:
         probe = f"{LAYOUT}/check-{secrets.token_hex(8)}"
         try:
-            await self._list(_DELETED)  # first, since some servers make a bucket that is written to
             with self._asking():
+                await self._client.list(probe).collect_async()  # first: some servers make a bucket that is written to
                 await self._client.put_async(probe, b"paleopix")
                 await self._client.get_async(probe)
                 await self._client.delete_async(probe)
@@ -117,12 +102,7 @@ class BucketStore(Store):
 
     async def _find(self, id: str) -> Upload | None:
         with self._asking():
-            upload = await self._look_into(id)
-            if _is_large(upload.span().stop):
-                with suppress(FileNotFoundError):
-                    await self._client.head_async(f"{_DELETED}/{id}")
-                    return None
-        return upload
+            return await self._look_into(id)
 
     async def _look_into(self, id: str) -> Upload:
         count = _RECORD_BYTES
@@ -134,8 +114,8 @@ class BucketStore(Store):
                 return Upload(id, Record.parse(text), text + newline, length - len(text + newline))
             count *= 16
 
-    async def _expire(self, id: str, listed: _Listed) -> bool:
-        """Say whether it has expired, and remove it when that is due. Its age only says which to look into."""
+    async def _remove_if_expired(self, id: str, listed: _Listed) -> bool:
+        """The age only says which objects to look into: a copy, or another replica, may have set any expiry."""
         if listed.written + self._ttl_seconds > time.time():
             return False
         with self._asking():
@@ -145,30 +125,28 @@ class BucketStore(Store):
                 return True
             except InternalError:
                 return False
-        if record.expires + GRACE_SECONDS * _is_large(listed.size) <= time.time():
-            await self._remove(_key(id))
-        return record.has_expired()
+        if has_expired := record.has_expired():
+            await self._remove(id)
+        return has_expired
 
-    async def _list(self, folder: str) -> dict[str, _Listed]:
+    async def _list(self) -> dict[str, _Listed]:
         found: dict[str, _Listed] = {}
-        pages = self._client.list(folder, chunk_size=1000)
+        pages = self._client.list(_UPLOADS, chunk_size=1000)
         while True:
             with self._asking():
                 page = await anext(pages, None)
             if page is None:
                 return found
             for entry in page:
-                if ID.fullmatch(id := entry["path"].removeprefix(f"{folder}/")):
+                if ID.fullmatch(id := entry["path"].removeprefix(f"{_UPLOADS}/")):
                     found[id] = _Listed(entry["size"], entry["last_modified"].timestamp())
 
-    async def _remove(self, key: str) -> None:
+    async def _remove(self, id: str) -> None:
         with self._asking(), suppress(FileNotFoundError):
-            await self._client.delete_async(key)
+            await self._client.delete_async(_key(id))
 
-    @contextmanager
-    def _asking(self) -> Iterator[None]:
-        with asking(self._timeout_seconds):
-            yield
+    def _asking(self) -> AbstractContextManager[None]:
+        return asking(self._timeout_seconds)
 
     @contextmanager
     def _claim(self, id: str, size: int) -> Iterator[None]:
@@ -187,10 +165,6 @@ class BucketStore(Store):
 
 def _key(id: str) -> str:
     return f"{_UPLOADS}/{id}"
-
-
-def _is_large(length: int) -> bool:
-    return length > IN_MEMORY_BYTES
 
 
 async def _in_turns(chunks: Iterator[bytes]) -> AsyncIterator[bytes]:

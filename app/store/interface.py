@@ -72,7 +72,7 @@ class Store(ABC):
 
     @abstractmethod
     async def ids(self) -> list[str]:
-        """Some may have expired or been deleted."""
+        """Some may have expired."""
 
     @abstractmethod
     async def sweep(self) -> None:

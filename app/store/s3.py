@@ -1,9 +1,12 @@
 """An S3 client, and its failures as problems that hold no secret."""
 
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import anyio
 from obstore.exceptions import BaseError
@@ -14,19 +17,25 @@ from ..settings import BadSetting
 from .interface import too_slow
 from .layout import no_such_upload
 
+if TYPE_CHECKING:
+    from obstore.store import ClientConfig
+
 _S3_CODE = re.compile(r"<Code>(\w+)</Code>")
 _STATUS = re.compile(r"status code: (\d{3})")
 
 
 def connect(url: str) -> S3Store:
     """The endpoint, the region and the keys come from AWS_* variables."""
+    # obstore's own time-out would count a slow client's download against the bucket. `asking` has ours.
+    options: ClientConfig = {"timeout": timedelta(days=365)}
+    # Once it is given any of these options, it takes none from the environment.
+    options["allow_http"] = os.environ.get("AWS_ALLOW_HTTP", "").lower() in ("true", "1", "yes", "on")
     try:
-        return S3Store.from_url(
-            url,
-            # Its own time-out would count a slow client's download against the bucket. `asking` has ours.
-            client_options={"timeout": timedelta(days=365)},
-            retry_config={"max_retries": 3},
-        )
+        if bundle := os.environ.get("AWS_CA_BUNDLE"):
+            options["root_certificate"] = Path(bundle).read_bytes()
+        return S3Store.from_url(url, client_options=options, retry_config={"max_retries": 3})
+    except OSError as error:
+        raise BadSetting(f"AWS_CA_BUNDLE cannot be read: {error}") from None
     except (BaseError, ValueError):
         raise BadSetting(f"{url!r} cannot be used: an AWS_* variable has a bad value, or only one key is set") from None
 
