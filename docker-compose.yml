@@ -14,7 +14,7 @@ services:
     security_opt: ["no-new-privileges:true"]
     mem_limit: 2g # docs/deployment.md says what must fit
     cpus: 2
-    stop_grace_period: 75s
+    stop_grace_period: 970s # DRAIN_SECONDS + BATCH_TIMEOUT_SECONDS + TIMEOUT_SECONDS, and a little
     restart: unless-stopped
 
 volumes:

@@ -13,7 +13,7 @@ spec:
     spec:
       automountServiceAccountToken: false
       enableServiceLinks: false # they would set variables that start with PALEOPIX_
-      terminationGracePeriodSeconds: 960 # room for a batch to finish
+      terminationGracePeriodSeconds: 980 # DRAIN_SECONDS + BATCH_TIMEOUT_SECONDS + TIMEOUT_SECONDS, and a little
       securityContext:
         runAsNonRoot: true
         runAsUser: 10001
