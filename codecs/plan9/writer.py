@@ -17,6 +17,7 @@ from ..pixels.trial import fits
 from ._compressor import Compressor
 from .chan import SYNTAX, Chan
 from .header import BLOCK_BYTES, COMPRESSED, NAME, Plan9Details, fields, first_slot, is_int32, row_bytes
+from .ink import as_subfont
 
 _BY_SIZE = [Chan.parse(text) for text in ("k1", "k2", "k4", "k8", "m8", "k8a8", "r8g8b8", "r8g8b8a8")]
 _MOST_BYTES_A_BLOCK_HOLDS = BLOCK_BYTES * 17  # a copy of 34 bytes takes two
@@ -39,6 +40,7 @@ COMPRESS = flag("compress", "Compress the pixels.", default=True)
 
 
 def write(picture: Picture, sink: Spool, job: Job) -> None:
+    picture = as_subfont(picture, job)
     header = picture.header
     details = header.details_as(Plan9Details)
     alpha = job.options.value(ALPHA, details.alpha if details else None)
@@ -58,8 +60,8 @@ def write(picture: Picture, sink: Spool, job: Job) -> None:
         sink.write(head)
         for band in picture.bands():
             sink.write(_packed_rows(picture, chan, band))
-    if details and details.subfont:
-        sink.write(details.subfont.trailer())
+    if details:
+        sink.write(details.trailer())
 
 
 def _choose_chan(picture: Picture, alpha: AlphaKind, details: Plan9Details | None, job: Job) -> Chan:
