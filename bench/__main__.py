@@ -1,44 +1,60 @@
-"""Runs the benchmarks, and prints the tables of docs/performance.md."""
+"""Runs the benchmarks, and prints the table of docs/performance.md."""
 
 import argparse
-import tempfile
+from collections.abc import Callable, Iterable
+from fnmatch import filter as matching
 from pathlib import Path
 
-from . import memory, plan9_size, small_files, speed
+from . import from_modern, from_utah, memory, plan9_size, small_files, to_png
 from .chart import chart
+from .common import HEADING, Bench, Row
+
+Parts = dict[str, Callable[[Bench], Iterable[Row]]]
+
+USUAL: Parts = {
+    "utah-png": to_png.photo,
+    "screenshot-png": to_png.screenshot,
+    "img-png": to_png.img,
+    "fax-png": to_png.fax,
+    "relatives-png": to_png.relatives,
+    "utah-preview": from_utah.preview,
+    "utah-jpeg": from_utah.jpeg,
+    "utah-tiff": from_utah.tiff,
+    "png-utah": from_modern.utah,
+    "png-plan9": from_modern.plan9,
+    "png-m8": from_modern.dithered,
+    "png-gif": from_modern.gif,
+    "png-jpeg": from_modern.jpeg,
+    "png-preview": from_modern.png_preview,
+    "jpeg-preview": from_modern.jpeg_preview,
+    "png-small": to_png.small,
+    "plan9-size": plan9_size.recompression,
+    "command-line": small_files.command_line,
+    "icons": small_files.icons,
+    "batch": small_files.batch,
+}
+LONG: Parts = {"batch-growth": small_files.batch_growth, "tall": memory.tall, "largest": memory.largest}
 
 
 def main() -> None:
-    parts = {
-        "png": lambda: speed.to_png(folder, arguments.turns, races),
-        "relatives": lambda: speed.against_utah(arguments.turns),
-        "utah": lambda: speed.to_utah(folder, arguments.turns),
-        "plan9": plan9_size.recompression,
-        "icons": lambda: small_files.icons(folder, arguments.turns),
-        "batch": lambda: small_files.batches(min(3, arguments.turns)),
-        "tall": lambda: memory.tall(folder),
-        "largest": memory.largest,
-    }
+    parts = USUAL | LONG
     parser = argparse.ArgumentParser("make bench ARGS=", description=__doc__)
-    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default, all")
+    parser.add_argument("parts", nargs="*", help=f"names or shell patterns, among {', '.join(parts)}")
+    parser.add_argument("--long", action="store_true", help=f"with no names, also run {', '.join(LONG)}")
     parser.add_argument("--turns", type=int, default=7)
-    parser.add_argument("--chart", type=Path, help="where to write the SVG")
+    parser.add_argument("--chart", type=Path, help="where to write an SVG of the races to PNG")
     arguments = parser.parse_args()
+    if unknown := [pattern for pattern in arguments.parts if not matching(parts, pattern)]:
+        parser.error(f"no part is named {', '.join(unknown)}")
+    named = [name for pattern in arguments.parts for name in matching(parts, pattern)]
 
-    races: speed.Races = {}
-    print("| work | measured | target | met |\n|---|---|---|---|")
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        for part in arguments.parts or parts:
-            for row in parts[part]():
+    print(HEADING)
+    with Bench(arguments.turns) as bench:
+        for name in named or (parts if arguments.long else USUAL):
+            for row in parts[name](bench):
                 print(row, flush=True)
-    if races:
-        print("\n| input | converter | ms | bytes |\n|---|---|--:|--:|")
-    for work, results in races.items():
-        for converter, result in results.items():
-            print(f"| {work} | {converter} | {result.ms:,.0f} | {result.size:,} |")
     if arguments.chart:
-        arguments.chart.write_text(chart(races))
+        arguments.chart.write_text(chart(bench.charted))
 
 
 if __name__ == "__main__":

@@ -1,16 +1,16 @@
 """The races as an SVG bar chart."""
 
-from .speed import OURS, Races
+from .common import OURS, Race
 
 _LEFT, _BARS, _STEP = 190, 470, 20
 
 
-def chart(races: Races) -> str:
+def chart(races: dict[str, Race]) -> str:
     shapes, y = [], 16
     for work, results in races.items():
-        timed = {name: result.ms for name, result in results.items() if "effort" not in name}
+        timed = {name: result.ms for name, result in results.items()}
         y += _STEP
-        shapes.append(f'<text x="16" y="{y}" font-weight="bold">{work} → PNG</text>')
+        shapes.append(f'<text x="16" y="{y}" font-weight="bold">{work}</text>')
         for name, ms in timed.items():
             y += _STEP
             length, fill = _BARS * ms / max(timed.values()), "#b4471f" if name == OURS else "#b9b4aa"

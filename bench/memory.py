@@ -6,7 +6,6 @@ import struct
 import time
 import zlib
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 
 import numpy as np
 from PIL import Image
@@ -17,7 +16,7 @@ from paleopix.codecs.utah.raw import Run, Scanline, UtahDetails, UtahHeader, wri
 from tests.support.server import Server
 
 from . import pictures
-from .common import Row
+from .common import Bench, Row
 
 WIDTH, HEIGHTS = 1900, (3_000, 30_000)
 SOURCES = {"utah-rle": {}, "plan9": {}, "picfile": {"type": "pico"}}
@@ -46,8 +45,8 @@ def _is_right(path: str, reply: bytes, height: int) -> bool:
         return _digest(row.tobytes() for row in file.frames[0].rows()) == _digest(_tall_rows(height))
 
 
-def tall(folder: Path) -> Iterator[Row]:
-    seconds = {}
+def tall(bench: Bench) -> Iterator[Row]:
+    folder, seconds = bench.folder, {}
     for height in HEIGHTS:
         growth, seconds[height] = 0, 0.0
         for format, options in SOURCES.items():
@@ -64,9 +63,9 @@ def tall(folder: Path) -> Iterator[Row]:
                     assert _is_right(path, reply.body, height), f"{format} {path} gave wrong pixels"
                 assert set(server.processes()) == processes, "a process ended, and its peak is lost"
                 growth = max(growth, server.memory("VmHWM") - idle)
-        yield Row(f"memory at {WIDTH}×{height:,}", f"{growth / MIB:.0f} MiB above idle", "64 MiB", growth < 64 * MIB)
+        yield Row(f"memory at {WIDTH}×{height:,}", f"{growth / MIB:.0f} MiB above idle")
     ratio = seconds[HEIGHTS[1]] / seconds[HEIGHTS[0]]
-    yield Row("… time for ten times the height", f"{ratio:.1f}×", "linear (12×)", ratio <= 12)
+    yield Row("time for ten times the height", f"{ratio:.1f} times as long")
 
 
 def _runs(y: int, channel: int) -> list[Run]:
@@ -87,7 +86,7 @@ def _rows_of_png(png: bytes) -> Iterator[bytes]:
             yield above.tobytes()
 
 
-def largest() -> Iterator[Row]:
+def largest(bench: Bench) -> Iterator[Row]:
     lines = (Scanline(y, {channel: list(_runs(y, channel)) for channel in range(3)}) for y in range(LARGEST))
     write_raw(file := io.BytesIO(), UtahHeader(LARGEST, LARGEST, UtahDetails(3)), lines)
     with Server(max_pixels=LARGEST**2, timeout_seconds=600) as server:
@@ -101,4 +100,4 @@ def largest() -> Iterator[Row]:
     expected = [np.repeat(colors, 4096, axis=0)[:LARGEST].tobytes() for colors in values]
     assert all(row == expected[y % 256] for y, row in zip(reversed(range(LARGEST)), _rows_of_png(png), strict=True))
     measured = f"{peak / MIB:.0f} MiB resident, in {seconds:.0f} s"
-    yield Row(f"a {LARGEST}×{LARGEST} RGB Utah file → PNG", measured, "200 MiB", peak < 200 * MIB)
+    yield Row(f"a {LARGEST}×{LARGEST} RGB Utah file → PNG", measured)

@@ -1,12 +1,16 @@
-"""The four pictures that the benchmarks time, each 1920×2048 but for the fax-sized page."""
+"""The pictures that the benchmarks time, and their files."""
 
 import argparse
+import io
+import subprocess
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFilter, ImageFont
+
+import paleopix.codecs
 
 SIZE = (1920, 2048)
 
@@ -36,6 +40,11 @@ def photo() -> Image.Image:
     for name, corner in _MOSAIC.items():
         image.paste(_photograph(name), corner)
     return image
+
+
+def large_photo() -> Image.Image:
+    """Twelve megapixels, as a phone takes."""
+    return Image.fromarray(np.tile(np.asarray(photo()), (2, 3, 1))).crop((0, 0, 4000, 3000))
 
 
 def _lines_of_text() -> list[str]:
@@ -72,3 +81,18 @@ def page() -> Image.Image:
         draw.text((130, 110 + 43 * row), line.strip(), 0, font)
     grey = np.asarray(sheet.rotate(0.6, Image.Resampling.BICUBIC, fillcolor=255).filter(ImageFilter.GaussianBlur(0.8)))
     return Image.fromarray(grey + np.random.default_rng(1).normal(0, 18, grey.shape) > 150)
+
+
+def encoded(image: Image.Image, to: str, **options: object) -> bytes:
+    paleopix.codecs.save(image, file := io.BytesIO(), to=to, **options)
+    return file.getvalue()
+
+
+def by_pillow(image: Image.Image, format: str, **settings: object) -> bytes:
+    image.save(file := io.BytesIO(), format, **settings)
+    return file.getvalue()
+
+
+def by_netpbm(image: Image.Image) -> bytes:
+    """As Utah RLE."""
+    return subprocess.run("pnmtorle", input=by_pillow(image, "PPM"), capture_output=True, check=True).stdout

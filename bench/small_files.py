@@ -1,29 +1,39 @@
-"""Many small files: icons a second, and how a batch's time grows."""
+"""Many small files: the command line, icons a second, and batches."""
 
 import io
 import json
+import os
+import shlex
 import statistics
 import subprocess
 import sys
 import tarfile
 import zipfile
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
-from PIL import Image
-
-import paleopix.codecs
-from tests.support.server import Server, free_port, is_up, wait_until
+from tests.support.server import PALEOPIX, Server, free_port, is_up, wait_until
 
 from . import pictures
-from .common import Row, encoded, in_turns, shows
+from .checks import decoded, shows
+from .common import OURS, Bench, Check, Row, rows_of
 
 HERE = Path(__file__).parent
 
 
 def _icon() -> bytes:
-    return encoded(pictures.photo().crop((850, 420, 1090, 660)).reduce(5), "plan9", chan="m8")
+    return pictures.encoded(pictures.photo().crop((850, 420, 1090, 660)).reduce(5), "plan9", chan="m8")
+
+
+def command_line(bench: Bench) -> list[Row]:
+    """Nearly all of it is starting up."""
+    imports = '-c "import numpy, PIL.Image"'
+    runs = {
+        OURS: bench.command(f"{shlex.quote(PALEOPIX)} convert icon -o - --to png", icon=_icon()),
+        f"`python {imports}`": bench.command(f"{shlex.quote(sys.executable)} {imports}"),
+    }
+    checks = dict(zip(runs, [shows(decoded(_icon())), lambda output: not output], strict=True))
+    return rows_of("the command line on one icon", bench.race(runs, checks), sizes=False)
 
 
 def _requests_a_second(port: int, body: Path, expected: Path) -> float:
@@ -44,34 +54,26 @@ def _requests_a_second(port: int, body: Path, expected: Path) -> float:
     return float(rate)
 
 
-def icons(folder: Path, turns: int) -> Iterator[Row]:
+def icons(bench: Bench) -> Iterator[Row]:
     """The echo route is one process, and ours is `--workers 1`. Both share the machine with the load."""
-    port, body, png = free_port(), folder / "icon.bit", folder / "icon.png"
+    port, body, png = free_port(), bench.folder / "icon.bit", bench.folder / "icon.png"
     body.write_bytes(_icon())
     uvicorn = [sys.executable, "-m", "uvicorn", "bench.echo:app", "--port", str(port), "--log-level", "error"]
     with subprocess.Popen([*uvicorn, "--no-access-log"], cwd=HERE.parent) as echo, Server() as server:
         try:
             wait_until(lambda: is_up(port, "/docs"))
             png.write_bytes(server.post("/convert", body.read_bytes()).body)
-            assert shows(_decoded(body.read_bytes()))(png.read_bytes())
+            assert shows(decoded(body.read_bytes()))(png.read_bytes())
             rates = [
-                (_requests_a_second(server.port, body, png), _requests_a_second(port, body, body)) for _ in range(turns)
+                (_requests_a_second(server.port, body, png), _requests_a_second(port, body, body))
+                for _ in range(min(3, bench.turns))
             ]
         finally:
             echo.terminate()
     ratio = statistics.median(ours / bare for ours, bare in rates)
     ours, bare = map(statistics.median, zip(*rates, strict=True))
-    yield Row(
-        "48×48 icons, 16 clients",
-        f"{ratio:.2f}× an echo route ({ours:,.0f} and {bare:,.0f} a second)",
-        "1,200 a second, or 0.25×",
-        ours >= 1200 or ratio >= 0.25,
-    )
-
-
-def _decoded(data: bytes) -> Image.Image:
-    with paleopix.codecs.open(data) as file:
-        return file.frames[0].to_pillow()
+    peer = "a FastAPI route that echoes"
+    yield Row("48×48 icons, 16 clients", f"{ours:,.0f} a second", peer, f"{bare:,.0f} a second", f"{ratio:.2f}")
 
 
 def _tar_of_icons(count: int) -> bytes:
@@ -84,22 +86,25 @@ def _tar_of_icons(count: int) -> bytes:
     return file.getvalue()
 
 
-def batches(turns: int) -> Iterator[Row]:
-    is_the_icon = shows(_decoded(_icon()))
-    counts = set()
-
+def _holds_icons(count: int) -> Check:
     def check(reply: bytes) -> bool:
         with zipfile.ZipFile(io.BytesIO(reply)) as archive:
             rows = json.loads(archive.read("manifest.json"))["files"]
-            counts.add(len(rows))
-            return all(map(is_the_icon, {archive.read(row["output"]) for row in rows}))
+            outputs = {archive.read(row["output"]) for row in rows}
+        return len(rows) == count and all(map(shows(decoded(_icon())), outputs))
 
-    with Server() as server:
+    return check
 
-        def post(data: bytes) -> bytes:
-            return server.post("/batch", data).body
 
-        few, many = in_turns({str(n): partial(post, _tar_of_icons(n)) for n in (1_000, 10_000)}, check, turns).values()
-    assert counts == {1_000, 10_000}
-    ratio = many.times(few)
-    yield Row("a batch of 10,000 icons", f"{ratio:.1f}× the time of 1,000 ({many.ms / 1000:.1f} s)", "12×", ratio <= 12)
+def batch(bench: Bench) -> list[Row]:
+    data = _tar_of_icons(3_000)
+    with Server(launcher=("taskset", "-c", str(min(os.sched_getaffinity(0))))) as confined:
+        runs = {OURS: bench.post("/batch", data), "ourselves, on one core": bench.post("/batch", data, confined)}
+        return rows_of("`/batch` of 3,000 icons", bench.race(runs, _holds_icons(3_000), most_turns=5), sizes=False)
+
+
+def batch_growth(bench: Bench) -> list[Row]:
+    counts = {"few": 1_000, "many": 10_000}
+    runs = {name: bench.post("/batch", _tar_of_icons(count)) for name, count in counts.items()}
+    few, many = bench.race(runs, {name: _holds_icons(count) for name, count in counts.items()}, most_turns=3).values()
+    return [Row("`/batch` of 10,000 icons", f"{many.ms:,.0f} ms, {many.times(few):.1f} times as long as 1,000")]
