@@ -14,8 +14,9 @@ from ..core.options import BACKGROUND, CHANNEL, DITHER, FRAME, METADATA, SALVAGE
 from ..core.source import Source
 from ..core.spool import Spool
 from ..pixels.glyphs import GLYPHS
+from ..pixels.scale import shrunk
 from .animation import ANIMATE, ANIMATION_OPTIONS, DELAY, LOOP, on_one_canvas, timed, without_a_poster
-from .geometry import GEOMETRY_OPTIONS, reshaped, shrunk
+from .geometry import GEOMETRY_OPTIONS, reshaped
 from .metadata import for_preview, for_target, untimed
 from .opening import Opened
 from .registry import DEFAULT, FORMATS, FROM, OWN_READING_OPTIONS, TO, options_for_name
@@ -38,7 +39,6 @@ class Result:
     data: Source
     suffix: str
     media_type: str
-    first: Picture  # of those that were written
 
 
 def conversion_options(given: Mapping[str, str], *more: Option[Any]) -> Options:
@@ -120,7 +120,7 @@ def write(pictures: Sequence[Picture], job: Job) -> Result:
     else:
         target.writer(pictures[0], sink, job)
     job.refuse_losses()
-    return Result(sink.source(), output_suffix(job), "application/zip" if is_zipped else target.media_type, pictures[0])
+    return Result(sink.source(), output_suffix(job), "application/zip" if is_zipped else target.media_type)
 
 
 def _ready(given: Sequence[Picture], target: Format, animated: bool, job: Job) -> list[Picture]:
@@ -155,13 +155,8 @@ def _write_zip(pictures: Sequence[Picture], target: Format, sink: Spool, job: Jo
 
 def preview(opened: Opened, job: Job) -> Result:
     picture = reshaped(opened.chosen(job)[0], job)
-    data = thumbnail(picture, job.options.value(SIZE), job)
+    small = for_preview(shrunk(picture, job.options.value(SIZE), job), picture.header, job)
+    DEFAULT.writer(small, sink := job.spool(), job)
     job.warnings.pop(Notice.METADATA_DROPPED, None)  # a preview is not meant to keep any
     job.refuse_losses()
-    return Result(data, DEFAULT.suffix_for(job), DEFAULT.media_type, picture)
-
-
-def thumbnail(picture: Picture, size: int, job: Job) -> Source:
-    sink = job.spool()
-    DEFAULT.writer(for_preview(shrunk(picture, size, job), picture.header, job), sink, job)
-    return sink.source()
+    return Result(sink.source(), DEFAULT.suffix_for(job), DEFAULT.media_type)

@@ -9,7 +9,7 @@ from ..core.model import COORDINATES, Header, Picture, Place, is_a_likely_number
 from ..core.notices import Notice
 from ..core.options import Option, choice, number, pattern
 from ..pixels.filters import Axis, Filter
-from ..pixels.scale import cut, resampled
+from ..pixels.scale import cut, has_a_likely_aspect, resampled, shown_size, whole_side
 from .frames import BYTES_A_COLUMN
 from .registry import FORMATS
 
@@ -37,9 +37,6 @@ FILTER: Option[Filter] = choice("filter", "How resize makes its pixels.", ["lanc
 ZOOM = number("zoom", "Repeat each pixel this many times, across and down.", 1, 64, 1)
 GEOMETRY_OPTIONS: tuple[Option[Any], ...] = (CROP, RESIZE, FIT, FILTER, ZOOM)
 
-# Beyond this, unequal resolutions are likelier a mistake in the header than the shape of a pixel.
-MOST_PIXEL_ASPECT = 4
-
 
 def reshaped(picture: Picture, job: Job) -> Picture:
     """Nothing is decoded yet, so a size that is over a limit costs no work."""
@@ -53,15 +50,6 @@ def reshaped(picture: Picture, job: Job) -> Picture:
     zoom, header = options.value(ZOOM), picture.header
     across, down = (Axis.whole(side, side * zoom) for side in (header.width, header.height))
     return _scaled(picture, across, down, "nearest", job)
-
-
-def shrunk(picture: Picture, most: int, job: Job) -> Picture:
-    """Averaged to the largest size within most × most that has square pixels and enlarges neither side."""
-    header = picture.header
-    width, height = _shown_size(header)
-    scale = min(1, most / max(width, height))
-    across, down = Axis.whole(header.width, _side(width * scale)), Axis.whole(header.height, _side(height * scale))
-    return resampled(picture, across, down, "area", job, filtered_ratio=1)
 
 
 def counts_from_the_bottom(header: Header, job: Job) -> bool:
@@ -90,10 +78,10 @@ def _cropped(crop: str, picture: Picture, job: Job) -> Picture:
 def _resized(size: str, picture: Picture, job: Job) -> Picture:
     header, fit = picture.header, job.options.value(FIT)
     width, height = (int(side or 0) for side in size.split("x"))
-    shown_width, shown_height = _shown_size(header)
+    shown_width, shown_height = shown_size(header)
     scales = [scale for scale in (width / shown_width, height / shown_height) if scale]
     if fit == "contain" or len(scales) == 1:
-        width, height = _side(shown_width * min(scales)), _side(shown_height * min(scales))
+        width, height = whole_side(shown_width * min(scales)), whole_side(shown_height * min(scales))
     across, down = Axis.whole(header.width, width), Axis.whole(header.height, height)
     if fit == "cover" and len(scales) == 2:
         across, down = _middle(across, scales[0] / max(scales)), _middle(down, scales[1] / max(scales))
@@ -101,7 +89,7 @@ def _resized(size: str, picture: Picture, job: Job) -> Picture:
 
     resolution = picture.header.resolution
     stretched = fit == "fill" and abs(width * shown_height - height * shown_width) > max(shown_width, shown_height)
-    if resolution and (stretched or not _has_a_likely_aspect(header)):
+    if resolution and (stretched or not has_a_likely_aspect(header)):
         job.warn(Notice.METADATA_DROPPED, "the resolution no longer fits the picture")
         resolution = None
     square = (resolution[0], resolution[0]) if resolution else None
@@ -137,18 +125,3 @@ def _moved(picture: Picture, origin: tuple[int, int], place: Place, job: Job) ->
         job.warn(Notice.METADATA_DROPPED, "the resolution no longer fits the picture")
         header = replace(header, resolution=None)
     return Picture(replace(header, origin=origin).moved(place, job.warn), picture.bands)
-
-
-def _has_a_likely_aspect(header: Header) -> bool:
-    across, down = header.resolution or header.aspect or (1, 1)
-    return max(across, down) <= MOST_PIXEL_ASPECT * min(across, down)
-
-
-def _shown_size(header: Header) -> tuple[float, float]:
-    """The size in square pixels, each as large as the longer side of the picture's own."""
-    across, down = (_has_a_likely_aspect(header) and (header.resolution or header.aspect)) or (1, 1)
-    return header.width / max(1, across / down), header.height / max(1, down / across)
-
-
-def _side(length: float) -> int:
-    return max(1, round(length))

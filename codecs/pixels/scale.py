@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.job import Job
-from ..core.model import Array, Bands, Layout, Picture, band_rows
+from ..core.model import Array, Bands, Header, Layout, Picture, band_rows
 from ..core.notices import Notice
 from ..core.parallel import map_in_order
 from . import _scale
@@ -23,6 +23,8 @@ from .samples import planes_of
 STEEPEST = 128
 # Decoding smaller is a rough average, so the filter is left at least this much of the reduction.
 FILTERED_RATIO = 3
+# Beyond this, unequal resolutions are likelier a mistake in the header than the shape of a pixel.
+MOST_PIXEL_ASPECT = 4
 
 _LEAST_REDUCED_SIDE = 16  # below it, a reduced picture's size does not tell its factor
 _MOST_ROWS_AT_ONCE = 256
@@ -30,6 +32,33 @@ _LANCZOS_BYTES_A_COLUMN = 256  # while its weights are worked out
 
 Sums = NDArray[np.float32]
 T = TypeVar("T", bound=NDArray[Any])
+
+
+def has_a_likely_aspect(header: Header) -> bool:
+    across, down = header.resolution or header.aspect or (1, 1)
+    return max(across, down) <= MOST_PIXEL_ASPECT * min(across, down)
+
+
+def shown_size(header: Header) -> tuple[float, float]:
+    """The size in square pixels, each as large as the longer side of the picture's own."""
+    across, down = (has_a_likely_aspect(header) and (header.resolution or header.aspect)) or (1, 1)
+    return header.width / max(1, across / down), header.height / max(1, down / across)
+
+
+def whole_side(length: float) -> int:
+    return max(1, round(length))
+
+
+def shrunk(picture: Picture, most: int, job: Job) -> Picture:
+    """Averaged to the largest size within most × most that has square pixels and enlarges neither side."""
+    header = picture.header
+    width, height = shown_size(header)
+    scale = min(1, most / max(width, height))
+    across, down = (
+        Axis.whole(header.width, whole_side(width * scale)),
+        Axis.whole(header.height, whole_side(height * scale)),
+    )
+    return resampled(picture, across, down, "area", job, filtered_ratio=1)
 
 
 def cut(picture: Picture, columns: range, rows: range) -> Picture:
