@@ -14,7 +14,7 @@ from ..core.parallel import map_in_order
 from ..core.spool import Spool
 from ..pixels.alpha import with_alpha_as
 from ..pixels.trial import fits
-from ._compressor import Compressor
+from . import _compressor
 from .chan import SYNTAX, Chan
 from .header import BLOCK_BYTES, COMPRESSED, NAME, Plan9Details, fields, first_slot, is_int32, row_bytes
 from .ink import as_subfont
@@ -101,18 +101,13 @@ def _write_compressed(head: bytes, picture: Picture, chan: Chan, sink: Spool, jo
 def _write_blocks(picture: Picture, chan: Chan, sink: Spool, job: Job) -> bool:
     """Each band starts a block, so that idle cores can share the work."""
 
-    def compress(placed: tuple[int, Array]) -> bytes | None:
-        y, band = placed
-        compressor, parts = Compressor(_packed_rows(picture, chan, band)), []
-        while compressor.rows_done < len(band):
-            if not (block := compressor.next_block()):
-                return None
-            parts += [fields(y + compressor.rows_done, len(block)), block]
-        return b"".join(parts)
+    def blocks_of(placed: tuple[int, Array]) -> Array | None:
+        top, band = placed
+        return _compressor.compress(_packed_rows(picture, chan, band), top)
 
     step = band_rows(picture.header.width * picture.layout.channels)
     placed = zip(count(picture.header.origin[1], step), _in_even_bands(picture, step))
-    for blocks in map_in_order(compress, placed, job.allowance.threads):
+    for blocks in map_in_order(blocks_of, placed, job.allowance.threads):
         if blocks is None:
             return False
         sink.write(blocks)
