@@ -8,6 +8,7 @@ from paleopix.codecs import PaleopixError
 from paleopix.codecs.batch import batch_options, plan_batch, run_tasks, zip_of_results
 from paleopix.codecs.core.job import Job
 from paleopix.codecs.core.source import Source
+from tests.codecs.test_wrappers import WRAPS
 from tests.support import building as b
 from tests.support.damage import OLD_FORMATS, SMALL, exercise
 from tests.support.pictures import converted
@@ -29,7 +30,8 @@ def _picfiles(fax: bool) -> Callable[[], list[bytes]]:
 
 
 def _wrapped() -> list[bytes]:
-    return [wrap(data) for data in samples()["img"] + samples()["plan9"][:2] for wrap in (b.compressed, b.gzipped)]
+    wraps = (b.compressed, b.gzipped, *WRAPS.values())
+    return [wrap(data) for data in samples()["img"] + samples()["plan9"][:2] for wrap in wraps]
 
 
 def _archives() -> list[bytes]:
@@ -68,13 +70,44 @@ def _carried(text: bytes) -> None:
     exercise(b.png(16, 2, 1, 0, [b"\xf0\x0f"] * 2, b.png_chunk(b"tEXt", b"paleopix\0" + text)), named or ["picfile"])
 
 
+def _text(data: bytes) -> None:
+    exercise(data)
+    with suppress(PaleopixError):
+        converted(data, "plan9-cursor", cursor="merged", limits=SMALL)
+
+
+def _font(data: bytes) -> None:
+    exercise(data)
+    for target in ("bdf", "plan9-font", "plan9"):
+        with suppress(PaleopixError):
+            converted(data, target, limits=SMALL)
+
+
+def _font_indexes() -> list[bytes]:
+    return [b.unzipped(data)["a.font"] for data in samples()["plan9-font"]]
+
+
+def _font_index(text: bytes) -> None:
+    """The index is zipped afresh, or no change to it would get past the checksum."""
+    _font(b.zipped(b.unzipped(samples()["plan9-font"][0]) | {"a.font": text}))
+
+
+def _pico_raw(data: bytes) -> None:
+    with suppress(PaleopixError):
+        converted(data[1:], from_="pico-raw", width=sum(data[:1]) or None, salvage=True, limits=SMALL)
+
+
 TARGETS = {
     "plan9": Target(_samples("plan9")),
-    "plan9-text": Target(_samples("plan9-text")),
+    "plan9-text": Target(_samples("plan9-text"), _text),
     "picfile": Target(_picfiles(fax=False)),
     "ccitt": Target(_picfiles(fax=True)),
     "utah-rle": Target(_samples("utah-rle")),
     "img": Target(_samples("img")),
+    "blit": Target(_samples("blit-font", "blit-bitfile"), _font),
+    "bdf": Target(_samples("bdf"), _font),
+    "plan9-font": Target(_font_indexes, _font_index),
+    "pico-raw": Target(lambda: [bytes(range(36))], _pico_raw),
     "wrappers": Target(_wrapped),
     "archives": Target(_archives, _batch),
     "png": Target(_pngs, _png_with_right_checksums),

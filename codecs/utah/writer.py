@@ -62,7 +62,7 @@ def _fit(details: UtahDetails, picture: Picture, job: Job) -> Picture:
 
 def _origin(header: Header, job: Job) -> tuple[int, int]:
     """netpbm shifts the picture or crashes at any origin but 0,0, so only a Utah file's own is kept, or one asked for."""
-    if header.details_as(UtahDetails) and all(
+    if (header.details_as(UtahDetails) or header.origin_is_asked) and all(
         -0x8000 <= value < 0x8000 for value in header.origin
     ):
         return header.origin

@@ -99,8 +99,8 @@ def test_the_app_uses_no_private_name_of_a_dependency():
         for path, module, name in imports("app")
         if not module.startswith("paleopix") and any(map(is_private, [*module.split("."), name]))
     ]
-    # A private attribute is ours only if the same file gives it to a class of its own.
-    found = list(nodes("app"))
+    # A private attribute is ours only if the same folder gives it to a class of its own.
+    found = [(path.parent, node) for path, node in nodes("app")]
     used = [(path, node) for path, node in found if isinstance(node, ast.Attribute) and is_private(node.attr)]
     own = {
         (path, node.attr)

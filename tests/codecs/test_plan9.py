@@ -117,3 +117,22 @@ def test_a_row_too_wide_for_a_block_is_written_plain():
     assert saved(noise(2, 5953, 1), "plan9").startswith(b"compressed\n")
     file, warnings = converted(saved(noise(2, 6100, 1), "png"), "plan9")
     assert (file, warnings) == (plan9("k8", (0, 0, 6100, 2), noise(2, 6100, 1).tobytes()), {"compression-skipped"})
+
+
+def ldepth_3(indices):
+    return plan9("3", (0, 0, len(indices), 1), [255 - index for index in indices])
+
+
+def test_the_first_editions_map_is_taken_where_it_is_far_smoother():
+    greens = ldepth_3([12, 16] * 4)  # neighbors there, and far apart in rgbv
+    assert (seen(greens)[0, :2].tolist(), warnings_of(greens)) == ([[0, 109, 0], [0, 146, 0]], {"colors-guessed"})
+    assert (seen(greens, map="rgbv")[0, 0].tobytes(), warnings_of(greens, map="rgbv")) == (RGBV[36:39], set())
+    assert np.array_equal(seen(converted(greens, "plan9")[0]), seen(greens))
+
+
+def test_the_first_editions_map_has_two_greys_and_is_no_default():
+    file = ldepth_3([0, 85, 170, 255, 0b11100001])
+    assert seen(file, map="rgb332")[0].tolist() == [[0] * 3, [85] * 3, [170] * 3, [255] * 3, [255, 0, 85]]
+    assert not warnings_of(file)
+    assert not warnings_of(plan9_compressed("3", (0, 0, 8, 1), (1, literal(*[243, 239] * 4))))
+    assert not warnings_of(plan9("m8", (0, 0, 8, 1), [12, 16] * 4))

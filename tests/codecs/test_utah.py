@@ -105,3 +105,11 @@ def test_the_raw_interface_reads_and_writes_runs_and_spans():
 def test_a_picture_with_no_channels_at_all_is_written_as_black():
     file, warnings = converted(utah((1, 1), 0, flags=0), "utah-rle")
     assert (seen(file).tolist(), warnings) == ([[[0, 0, 0]]], {"metadata-dropped"})
+
+
+@pytest.mark.parametrize(("flags", "skipped", "lost"), [(0, 1, True), (0, 0, False), (1, 1, False)])
+def test_an_overlays_skipped_pixels_are_a_named_loss(flags, skipped, lost):
+    file = utah((4, 1), 1, set_color(0), skip_pixels(skipped), run(4 - skipped, 0), flags=flags)
+    png, warnings = converted(file)
+    assert not warnings
+    assert warnings_of(png, "utah-rle") == warnings_of(file, "utah-rle") == ({"alpha-flattened"} if lost else set())

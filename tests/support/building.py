@@ -8,6 +8,7 @@ import zipfile
 import zlib
 
 import ncompress
+import numpy as np
 
 
 def plan9_fields(*values):
@@ -35,6 +36,17 @@ def copy(length, back):
 def subfont_trailer(height, ascent, *glyphs):
     records = b"".join(struct.pack("<HBBbB", *glyph) for glyph in glyphs)
     return plan9_fields(len(glyphs) - 1, height, ascent) + records
+
+
+def hex_words(ink, bits, per_line):
+    words = [f"0x{word:0{bits // 4}x}," for word in np.packbits(ink).view(f">u{bits // 8}")]
+    return "".join(" ".join(words[at : at + per_line]) + "\n" for at in range(0, len(words), per_line))
+
+
+def sun_icon(ink):
+    height, width = ink.shape
+    comment = f"/* Format_version=1, Width={width}, Height={height}, Depth=1, Valid_bits_per_item=16\n */\n"
+    return comment + hex_words(np.pad(ink, ((0, 0), (0, -width % 16))), 16, 8)
 
 
 def picfile(type, window, data, *lines):

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from statistics import median_low
 
 from ...core.format import Confidence
@@ -13,7 +14,8 @@ from .shape import BYTE, CURSOR_SIDE, FACE_SIDE, LONG, SHORT, Shape, deduce, is_
 from .words import Words, runs_of_words
 
 _WORDS_BEFORE_A_STRAY = 16  # fewer say too little about a text that goes on otherwise
-_ICON_SIDE = 64  # the largest that the icon editors made
+_MOST_RUNS_JUDGED = 256
+_ICON_SIDE = 64  # of the largest real icons that do not state their size
 _FACE_LINES = range(FACE_SIDE - 1, FACE_SIDE + 2)
 
 
@@ -54,32 +56,47 @@ def confidence(typed: TypedText) -> Confidence:
     is_xbm = re.search(r"_bits\b", first.declaration)  # its bits go the other way
     if is_xbm or not first.has_commas or (first.fault and len(first.values) < _WORDS_BEFORE_A_STRAY):
         return Confidence.NOT_OURS
-    is_sure = _is_surely_a_picture(first)
-    for words in runs:
-        if words.fault and not words.values:
-            if first.declaration:
-                return Confidence.NOT_OURS  # a program follows its table
-        elif words.values:
-            is_sure = is_sure and _is_surely_a_picture(words)
+    judged = [first, *islice(runs, _MOST_RUNS_JUDGED)]
+    if first.declaration and judged[-1].fault and not judged[-1].values:
+        return Confidence.NOT_OURS  # a program follows its table
+    is_sure = all(_is_surely_a_picture(words) for words in judged if words.values)
     return Confidence.SURE if is_sure else Confidence.GUESS
 
 
 def _is_surely_a_picture(words: Words) -> bool:
-    drawing, lines = _drawing(words, None), words.lines
+    """Bare words get the benefit of more doubt than an array does."""
+    drawing = _drawing(words, None)
     width, height = drawing.shape.width, drawing.height
-    is_bare = not words.declaration or bool(re.search(r"\b(?:Texture|Cursor)", words.declaration))
+    is_array = bool(words.declaration) and not re.search(r"\b(?:Texture|Cursor)", words.declaration)
     if drawing.fault:
-        is_a_cut_face = words.bits != BYTE and median_low(lines) == 3 and len(lines) < _FACE_LINES.stop
-        return is_a_cut_face and len(words.values) >= _WORDS_BEFORE_A_STRAY and (is_bare or len(lines) in _FACE_LINES)
+        return _is_a_damaged_face(words, is_array)
     if width == FACE_SIDE and height in _FACE_LINES:
         return True
-    is_icon = words.bits != LONG and (width <= _ICON_SIDE if words.bits == SHORT else width < _ICON_SIDE)
-    is_icon = is_icon and (len(lines) == height or (width == CURSOR_SIDE and is_usual(width, height)))
-    if not is_bare:
-        return is_icon and CURSOR_SIDE <= height <= _ICON_SIDE and width >= CURSOR_SIDE and not _is_noise(drawing.data)
-    if is_icon and words.fewest_digits == words.most_digits:
+    if is_array:
+        has_an_icons_size = min(width, height) >= CURSOR_SIDE and height <= _ICON_SIDE
+        return has_an_icons_size and _is_laid_out_as_an_icon(words, drawing) and not _is_noise(drawing.data)
+    if height == 1:
+        return False
+    if _is_laid_out_as_an_icon(words, drawing) and words.fewest_digits == words.most_digits:
         return True
-    return height > 1 and not is_tall(width, height) and not _is_noise(drawing.data)
+    return not (is_tall(width, height) or _is_noise(drawing.data))
+
+
+def _is_a_damaged_face(words: Words, is_array: bool) -> bool:
+    lines = words.lines
+    if len(lines) in _FACE_LINES:
+        return (words.bits, median_low(lines)) in ((SHORT, 3), (LONG, 3), (LONG, 6), (LONG, 12))
+    is_cut = not is_array and len(lines) < FACE_SIDE and len(words.values) >= _WORDS_BEFORE_A_STRAY
+    return is_cut and words.bits != BYTE and median_low(lines) == 3
+
+
+def _is_laid_out_as_an_icon(words: Words, drawing: Drawing) -> bool:
+    """A row to a line, and lines shorter than a table's eight words; or a cursor, however its lines break."""
+    width, height = drawing.shape.width, drawing.height
+    if words.bits == LONG:
+        return False
+    is_narrow = width <= _ICON_SIDE and width < 8 * words.bits
+    return (is_narrow and len(words.lines) == height) or (width == CURSOR_SIDE and is_usual(width, height))
 
 
 def _is_noise(data: bytes) -> bool:

@@ -22,12 +22,16 @@ def samples():
             *(saved(veiled, "plan9", chan=chan) for chan in ("k1", "k4", "m8", "r5g6b5", "a8r8g8b8")),
             saved(color, "plan9", compress=False),
             b.plan9("1", (-3, -1, 5, 1), range(6)),
+            b.plan9("3", (0, 0, 6, 2), [252, 188, 253, 189] * 3),
             font,
             font + saved(grey, "plan9"),
         ],
         "plan9-text": [
             saved(noise(16, 16, 1, levels=2), "plan9-text"),
             b"/* a face */\nuchar face[] = {\n" + saved(noise(8, 32, 1, levels=4), "plan9-text") + b"};\n",
+            b.sun_icon(bilevel[:4, :20, 0]).encode(),
+            b"int n;\n" + saved(noise(16, 16, 2, levels=2), "plan9-cursor", hotspot="1,2"),
+            b"Texture a/b {" + b"0x8001, 017, 9, 0, " * 4 + b"};\nmain() {}\n",
         ],
         "picfile": [
             *(
