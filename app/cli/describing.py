@@ -4,11 +4,8 @@ import json
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from rich.console import Console
-from rich.table import Table
-
 from paleopix.codecs import Limits, PaleopixError
-from paleopix.codecs.pipeline import FORMATS, Job, Options, describe_file, gather, open_files
+from paleopix.codecs.pipeline import FORMATS, Job, Options, as_flags, describe_file, gather, open_files
 
 from .exits import Exit, printable, report
 from .inputs import member_of, source_of
@@ -45,18 +42,25 @@ def _lines(name: str, info: dict[str, Any]) -> Iterator[str]:
         colors = f"palette of {len(frame['palette'])}" if frame["palette"] else f"{frame['depth']}-bit {frame['color']}"
         alpha = f", {frame['alpha']} alpha" if frame["alpha"] else ""
         yield f"  frame {number}: {frame['width']}×{frame['height']} at {frame['origin']}, {colors}{alpha}"
+        told: set[str] = set()
         for key, value in frame["metadata"].items():
-            if key == "subfont":
-                yield f"    subfont: {value['n']} glyphs, height {value['height']}, ascent {value['ascent']}"
+            if isinstance(value, dict):  # its tables, such as a font's glyphs, are for --json
+                figures = [f"{name} {figure}" for name, figure in value.items() if isinstance(figure, int | float)]
+                if fresh := [figure for figure in figures if figure not in told]:
+                    yield f"    {key}: {', '.join(fresh)}"
+                told.update(figures)
             elif key == "comments":
                 yield from (f"    comment: {comment}" for comment in value)
             elif key != "attributes" and not key.endswith("base64") and value not in (None, ""):
                 yield f"    {key}: {value}"
     for code, detail in info["warning_details"].items():
-        yield f"  warning: {code}: {detail}"
+        yield f"  warning: {code}: {as_flags(detail)}"
 
 
 def show_formats() -> None:
+    from rich.console import Console
+    from rich.table import Table
+
     table = Table("name", "format", "extensions", "write options", box=None, pad_edge=False)
     for format in FORMATS:
         options = " ".join(f"--{option.name}" for option in format.options)

@@ -1,26 +1,44 @@
 """Exit codes, and errors as messages."""
 
+import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from enum import IntEnum
 
 import typer
 
 from paleopix.codecs import BadOption, PaleopixError
-
-from ..settings import BadSetting
+from paleopix.codecs.pipeline import as_flags, readable
 
 
 class Exit(IntEnum):
     OK = 0
-    PICTURE = 1  # damaged, unknown, unsupported, over a limit, or lossy under --strict
+    PICTURE = 1  # damaged, unknown, unsupported, over a limit, lossy under --strict, different, or stale
     USAGE = 2  # a bad option or setting
     FILE = 3  # an input cannot be read, or an output exists or cannot be written
+    INTERRUPTED = 130  # as shells count signals
+    TERMINATED = 143
+
+
+class FileProblem(PaleopixError):
+    """So that one file's trouble fails its own row, and not the batch."""
+
+    code = "file-error"
+
+    def __init__(self, error: OSError) -> None:
+        super().__init__(name_as_text(explain(error)), exists=isinstance(error, FileExistsError))
+
+
+def name_as_text(name: str) -> str:
+    """A name from the system, in whatever encoding it has."""
+    return readable(os.fsencode(name))
 
 
 def printable(text: str) -> str:
     """Names and comments are strangers' text, and a terminal would obey control codes in them."""
+    if text.isprintable():
+        return text
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 
@@ -28,17 +46,24 @@ def say(message: str) -> None:
     print(f"paleopix: {printable(message)}", file=sys.stderr)
 
 
+def say_warnings(warnings: Mapping[str, str], about: str = "") -> None:
+    for code, detail in warnings.items():
+        say(f"{about}warning: {code}: {as_flags(detail)}")
+
+
 def explain(error: OSError) -> str:
     hint = "; --force replaces it" if isinstance(error, FileExistsError) else ""
     return f"{error.filename}: {error.strerror}{hint}" if error.filename else str(error)
 
 
-def report(error: PaleopixError | BadSetting | OSError, about: str = "") -> Exit:
+def report(error: PaleopixError | OSError, about: str = "") -> Exit:
     if isinstance(error, OSError):
-        say(explain(error))
+        error = FileProblem(error)
+    if isinstance(error, FileProblem):
+        say(error.message)
         return Exit.FILE
-    say(about + (error.detail if isinstance(error, PaleopixError) else str(error)))
-    return Exit.USAGE if isinstance(error, BadOption | BadSetting) else Exit.PICTURE
+    say(about + as_flags(error.message))
+    return Exit.USAGE if isinstance(error, BadOption) else Exit.PICTURE
 
 
 @contextmanager
@@ -47,5 +72,14 @@ def errors_as_exits() -> Iterator[None]:
         yield
     except BrokenPipeError:
         raise  # typer ends quietly on that
-    except (PaleopixError, BadSetting, OSError) as error:
+    except (PaleopixError, OSError) as error:
         raise typer.Exit(report(error)) from None
+    except typer.Exit:
+        raise
+    except Exception as error:
+        from ..settings import BadSetting  # only now, for it loads pydantic
+
+        if not isinstance(error, BadSetting):
+            raise
+        say(str(error))
+        raise typer.Exit(Exit.USAGE) from None

@@ -5,7 +5,7 @@ from typing import Any
 
 from fastapi import Response
 
-from paleopix.codecs.pipeline import FORMATS, Notice, Option
+from paleopix.codecs.pipeline import FORMATS, WRAPPER_NAMES, Notice, Option
 
 from .problems import MEDIA_TYPE, STATUS
 from .replies import WARNINGS_HEADER
@@ -27,7 +27,7 @@ def _named(name: str) -> Json:
 
 _TEXT, _INTEGER, _ANY_OBJECT = {"type": "string"}, {"type": "integer"}, {"type": "object"}
 _BINARY = {"type": "string", "format": "binary"}
-_INTEGER_OR_NULL = {"type": ["integer", "null"]}
+_INTEGER_OR_NULL, _OBJECT_OR_NULL = {"type": ["integer", "null"]}, {"type": ["object", "null"]}
 _WARNINGS = _list({"enum": [notice.value for notice in Notice]})
 _WARNING_DETAILS = {"type": "object", "additionalProperties": _TEXT}
 
@@ -38,18 +38,22 @@ SCHEMAS = {
         height=_INTEGER,
         origin=_list(_INTEGER),
         resolution=_list({"type": "number"}, nullable=True),
+        aspect=_list(_INTEGER, nullable=True),
+        delay=_INTEGER_OR_NULL,
         color={"enum": ["grey", "palette", "rgb"]},
         depth=_INTEGER,
         alpha={"enum": ["premultiplied", "straight", None]},
         channels=_TEXT,
         palette=_list(_TEXT, nullable=True),
         metadata=_ANY_OBJECT,
+        error=_OBJECT_OR_NULL,
     ),
     "Info": _object(
         format={"enum": [format.name for format in FORMATS]},
-        wrappers=_list({"enum": ["compress", "gzip", "bzip2", "xz", "zstd", "uuencode", "zip", "tar"]}),
+        wrappers=_list({"enum": [*WRAPPER_NAMES, "zip", "tar"]}),
         warnings=_WARNINGS,
         warning_details=_WARNING_DETAILS,
+        loop=_INTEGER_OR_NULL,
         frames=_list(_named("Frame")),
     ),
     "ScannedFile": _object(
@@ -63,7 +67,7 @@ SCHEMAS = {
         bytes=_INTEGER,
         warnings=_WARNINGS,
         warning_details=_WARNING_DETAILS,
-        error={"type": ["object", "null"]},
+        error=_OBJECT_OR_NULL,
     ),
     "Survey": _object(
         counts=_object(picture=_INTEGER, suspect=_INTEGER, other=_INTEGER),

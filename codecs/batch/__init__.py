@@ -6,16 +6,19 @@ A batch is three steps, `plan_batch`, `run_tasks` and `zip_of_results`. A scan i
 
 from ..containers.archives import ARCHIVE_NAME
 from ..core.members import Member
-from .archive import reports, zip_of_results
-from .manifest import counts
-from .options import BATCH_OPTIONS, ON_ERROR, SCAN_OPTIONS, batch_options, given_options, scan_options
-from .plan import Task, expand, expand_files, plan, plan_batch
+from .archive import reports, warn_if_nothing_converted, zip_of_results
+from .manifest import counts, manifest
+from .options import BATCH_OPTIONS, GALLERY, ON_ERROR, SCAN_OPTIONS, batch_options, given_options, scan_options
+from .plan import GALLERY_PAGE, MANIFEST, Task, expand, expand_files, plan, plan_batch
 from .run import Outcome, failed_task, run_task, run_tasks
 from .scan import refuse_unmet, scan_task, scan_tasks, survey
 
 __all__ = [
     "ARCHIVE_NAME",
     "BATCH_OPTIONS",
+    "GALLERY",
+    "GALLERY_PAGE",
+    "MANIFEST",
     "ON_ERROR",
     "SCAN_OPTIONS",
     "Member",
@@ -27,6 +30,7 @@ __all__ = [
     "expand_files",
     "failed_task",
     "given_options",
+    "manifest",
     "plan",
     "plan_batch",
     "refuse_unmet",
@@ -37,5 +41,6 @@ __all__ = [
     "scan_task",
     "scan_tasks",
     "survey",
+    "warn_if_nothing_converted",
     "zip_of_results",
 ]

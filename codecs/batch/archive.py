@@ -10,7 +10,7 @@ from .gallery import gallery
 from .manifest import counts, manifest, refuse_failures
 from .options import GALLERY, ON_ERROR
 from .plan import GALLERY_PAGE, MANIFEST
-from .run import Outcome
+from .run import Outcome, sha256
 
 
 def zip_of_results(outcomes: Sequence[Outcome], job: Job) -> tuple[Source, int]:
@@ -33,7 +33,8 @@ def reports(outcomes: Sequence[Outcome], job: Job) -> dict[str, bytes]:
     """The manifest, and the gallery if one is wanted."""
     warn_if_nothing_converted(outcomes, job)
     pages = {GALLERY_PAGE: gallery(outcomes)} if job.options.get(GALLERY) else {}
-    return {MANIFEST: manifest(outcomes, job, pages)} | pages
+    digests = {name: sha256(Source.of(content)) for name, content in pages.items()}
+    return {MANIFEST: manifest(outcomes, job, digests)} | pages
 
 
 def warn_if_nothing_converted(outcomes: Sequence[Outcome], job: Job) -> None:

@@ -1,6 +1,5 @@
 """manifest.json: a row for each input file."""
 
-import hashlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -37,13 +36,12 @@ def counts(outcomes: Sequence[Outcome]) -> dict[str, int]:
     return {status: sum(len(found.inputs) for found in outcomes if found.status == status) for status in statuses}
 
 
-def manifest(outcomes: Sequence[Outcome], job: Job, pages: Mapping[str, bytes], interrupted: bool = False) -> bytes:
-    """`pages` are the batch's other reports. By their digests, a later run knows that nobody has edited them."""
+def manifest(outcomes: Sequence[Outcome], job: Job, pages: Mapping[str, str], interrupted: bool = False) -> bytes:
+    """`pages` has the sha256 of the gallery, by which a later run knows that nobody has edited it."""
     from pydantic_core import to_json  # ten times as fast as `json` when it indents; one conversion starts without it
 
     head = {"to": target_of(job.options).name, "counts": counts(outcomes), "warnings": job.describe_warnings()}
-    digests = {name: hashlib.sha256(content).hexdigest() for name, content in pages.items()}
-    return to_json(head | {"interrupted": interrupted, "pages": digests, "files": rows(outcomes)}, indent=2) + b"\n"
+    return to_json(head | {"interrupted": interrupted, "pages": pages, "files": rows(outcomes)}, indent=2) + b"\n"
 
 
 def refuse_failures(outcomes: Sequence[Outcome], advice: str = "") -> None:

@@ -17,9 +17,9 @@ from ..core.format import HEAD_BYTES, Confidence
 from ..core.job import Job
 from ..core.members import FileSet, Member
 from ..core.source import Source
-from ..pipeline.conversion import output_suffix
+from ..pipeline.conversion import output_suffix, target_of
 from ..pipeline.opening import gather, stem_of
-from ..pipeline.registry import detect
+from ..pipeline.registry import FORMATS, detect
 from .selection import Selection
 
 MANIFEST, GALLERY_PAGE = "manifest.json", "index.html"
@@ -111,7 +111,9 @@ def _is_picture(source: Source) -> bool:
 
 def plan(files: Sequence[Member], job: Job) -> list[Task]:
     """Outputs are named before anything is converted, so that one file's fate never changes another's name."""
-    sets = [Task(found, format.name) for format, found in gather(files, job) if found.is_sure]
+    keeps = target_of(job.options).keeps
+    formats = [format for format in FORMATS if format.grouping and format.grouping.only_for in (None, *keeps)]
+    sets = [Task(found, format.name) for format in formats for _, found in gather(files, job, format) if found.is_sure]
     grouped = {part for task in sets for part in task.inputs}
     tasks = [Task(member) for member in files if member not in grouped] + sets
     selection = Selection(job)

@@ -4,14 +4,11 @@ from ..containers.archives import ARCHIVE_NAME
 from ..containers.wrappers import without_wrapper_suffix
 from ..core.errors import PaleopixError, UnknownFormat
 from ..core.members import is_system_litter
-from ..pipeline.registry import FORMATS
+from ..pipeline.registry import BY_ALIAS, TELLING_EXTENSIONS
 
-# Most files named .txt or .c are not pictures, though a picture may be written so.
+# Most files named .txt are not pictures, though a picture may be written so.
 _PICTURE_EXTENSIONS = tuple(
-    f".{extension}"
-    for format in FORMATS
-    if not format.media_type.startswith("text/")
-    for extension in format.extensions
+    f".{extension}" for extension in TELLING_EXTENSIONS if not BY_ALIAS[extension].media_type.startswith("text/")
 )
 _SUSPECT_KINDS = ("lfs-pointer", "picture", "encoded", "guess", "square", "inner-archive")
 

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import IO
 
 from .job import Job
+from .members import LocalFile
 from .source import Source
 
 _DRAFT_NAME = re.compile(r"\.paleopix-[0-9a-f]{16}")
@@ -21,7 +22,10 @@ def read_path(path: str | os.PathLike[str], job: Job, name: str | None = None) -
     """The source is valid until the job is closed."""
     file = job.closing(open(path, "rb"))  # noqa: SIM115
     name = os.path.basename(path) if name is None else name
-    return Source.of(file, name) if stat.S_ISREG(os.fstat(file.fileno()).st_mode) else read_stream(file, job, name)
+    status = os.fstat(file.fileno())
+    if not stat.S_ISREG(status.st_mode):
+        return read_stream(file, job, name)
+    return LocalFile(file, status.st_size, name, folder=Path(path).absolute().parent)
 
 
 def read_stream(stream: IO[bytes], job: Job, name: str = "") -> Source:
@@ -53,14 +57,10 @@ def write_atomically(path: Path, chunks: Iterable[bytes], overwrite: bool) -> No
         raise OSError(error.errno, error.strerror, str(path)) from None
 
 
-def is_draft(name: str) -> bool:
-    return bool(_DRAFT_NAME.fullmatch(name))
-
-
 def remove_dead_drafts(folder: Path) -> None:
     """Those that a killed process left. A draft is locked while its writer lives."""
     with suppress(FileNotFoundError, NotADirectoryError, PermissionError):
-        for name in filter(is_draft, os.listdir(folder)):
+        for name in filter(_DRAFT_NAME.fullmatch, os.listdir(folder)):
             with suppress(OSError), (folder / name).open("r+b") as file:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
                 (folder / name).unlink()

@@ -7,14 +7,16 @@ from ..containers.wrappers import WRAPPER_NAMES
 from ..containers.zip_writer import ZipWriter, safe_path
 from ..core.cpus import usable_cpus
 from ..core.errors import is_disk_full, quoted
-from ..core.files import read_path, read_stream, write_atomically
+from ..core.files import read_path, read_stream, remove_dead_drafts, write_atomically
+from ..core.hints import as_flags
 from ..core.job import Allowance, Job
 from ..core.limits import GIB, MIB
-from ..core.model import readable
+from ..core.model import Picture, readable
 from ..core.notices import Notice
 from ..core.options import FRAME, SALVAGE, Option, Options, as_text
 from ..core.source import DiskFile, Source
 from ..core.spool import IN_MEMORY_BYTES, Spool
+from .comparing import Difference, compare, frames_to_compare, staleness, where_they_differ
 from .conversion import (
     ANY_OPTION,
     COMMON_OPTIONS,
@@ -28,6 +30,7 @@ from .conversion import (
     preview,
     preview_options,
     target_of,
+    write,
 )
 from .describing import describe_abilities, describe_file
 from .opening import Opened, gather, open_files
@@ -48,21 +51,26 @@ __all__ = [
     "TO",
     "WRAPPER_NAMES",
     "Allowance",
+    "Difference",
     "DiskFile",
     "Job",
     "Notice",
     "Opened",
     "Option",
     "Options",
+    "Picture",
     "Result",
     "Source",
     "Spool",
     "ZipWriter",
+    "as_flags",
     "as_text",
+    "compare",
     "conversion_options",
     "convert",
     "describe_abilities",
     "describe_file",
+    "frames_to_compare",
     "gather",
     "is_disk_full",
     "open_files",
@@ -74,8 +82,12 @@ __all__ = [
     "read_path",
     "read_stream",
     "readable",
+    "remove_dead_drafts",
     "safe_path",
+    "staleness",
     "target_of",
     "usable_cpus",
+    "where_they_differ",
+    "write",
     "write_atomically",
 ]

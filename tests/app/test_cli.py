@@ -9,32 +9,26 @@ import pytest
 from tests.support import building as b
 from tests.support.pictures import metadata, noise, saved, seen, shown
 from tests.support.server import PALEOPIX
+from tests.support.trees import files_in, paleopix, plant
 
 PIXELS = noise(3, 4)
 RLE = saved(PIXELS, "utah-rle")
 TREE = {"pot.rle": RLE, "pot.bit": saved(PIXELS, "plan9"), "deep/notes": b"hello", **b.img_set(PIXELS, "deep/set")}
 
 
-@pytest.fixture
-def paleopix(tmp_path, monkeypatch):
+@pytest.fixture(autouse=True)
+def tree(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for name, data in TREE.items():
-        (tmp_path / "in" / name).parent.mkdir(parents=True, exist_ok=True)
-        (tmp_path / "in" / name).write_bytes(data)
-    return lambda line, stdin=b"": subprocess.run([PALEOPIX, *line.split()], input=stdin, capture_output=True)
+    plant("in", TREE)
 
 
-def files_in(folder):
-    return {str(path.relative_to(folder)): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
-
-
-def test_one_file_takes_its_format_from_the_output_s_name(paleopix, tmp_path):
+def test_one_file_takes_its_format_from_the_output_s_name(tmp_path):
     done = paleopix("convert in/pot.rle -o pot.bit --chan r5g6b5 --no-compress")
     assert (done.returncode, metadata(tmp_path / "pot.bit")) == (0, {"chan": "r5g6b5", "compressed": False})
     assert b"depth-reduced" in done.stderr
 
 
-def test_standard_streams_and_img_sets(paleopix):
+def test_standard_streams_and_img_sets():
     assert np.array_equal(seen(paleopix("convert - -o - --to picfile", RLE).stdout), PIXELS)
     assert np.array_equal(
         shown(paleopix("convert in/deep/set.r in/deep/set.a in/deep/set.g in/deep/set.b -o -").stdout), PIXELS
@@ -42,13 +36,13 @@ def test_standard_streams_and_img_sets(paleopix):
 
 
 @pytest.mark.parametrize("given", ["in", "in --jobs 1", "in --jobs 3", "in.tar"])
-def test_a_folder_gives_what_the_service_gives(paleopix, tmp_path, server, given):
+def test_a_folder_gives_what_the_service_gives(tmp_path, server, given):
     (tmp_path / "in.tar").write_bytes(b.tarred(TREE))
     assert paleopix(f"convert {given} -o out --gallery").returncode == 0
     assert files_in(tmp_path / "out") == b.unzipped(server.post("/batch?gallery=true", b.zipped(TREE)).body)
 
 
-def test_links_are_not_followed_and_old_names_survive(paleopix, tmp_path):
+def test_links_are_not_followed_and_old_names_survive(tmp_path):
     (tmp_path / "in" / "loop").symlink_to(tmp_path)
     (tmp_path / "in" / os.fsdecode(b"caf\xe9.rle")).write_bytes(RLE)
     assert paleopix("convert in -o in/out").returncode == 0
@@ -56,7 +50,7 @@ def test_links_are_not_followed_and_old_names_survive(paleopix, tmp_path):
     assert (rows["loop"]["status"], rows["café.rle"]["output"]) == ("skipped", "café.png")
 
 
-def test_nothing_is_overwritten_without_force(paleopix, tmp_path):
+def test_nothing_is_overwritten_without_force(tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "out" / "pot.rle.png").write_bytes(b"mine")
     for line in ("convert in/pot.rle -o out/pot.rle.png", "convert in -o out", "convert in -o out"):
@@ -79,13 +73,13 @@ def test_nothing_is_overwritten_without_force(paleopix, tmp_path):
         ("info absent in/pot.rle", 3, "absent"),
     ],
 )
-def test_exit_codes(paleopix, tmp_path, line, code, said):
+def test_exit_codes(tmp_path, line, code, said):
     done = paleopix(line)
     assert (done.returncode, os.listdir(tmp_path)) == (code, ["in"])
     assert said in done.stderr.decode()
 
 
-def test_a_damaged_file_fails_the_run_but_not_the_others(paleopix, tmp_path):
+def test_a_damaged_file_fails_the_run_but_not_the_others(tmp_path):
     (tmp_path / "in" / "cut\x1b[2J.rle").write_bytes(RLE[:19])
     done = paleopix("convert in -o out")
     assert (done.returncode, (tmp_path / "out" / "deep" / "set.png").exists()) == (1, True)
@@ -93,7 +87,7 @@ def test_a_damaged_file_fails_the_run_but_not_the_others(paleopix, tmp_path):
     assert paleopix("convert in -o again --on-error continue").returncode == 0
 
 
-def test_a_terminal_gets_a_progress_bar(paleopix):
+def test_a_terminal_gets_a_progress_bar():
     ours, theirs = pty.openpty()
     subprocess.run(
         [PALEOPIX, "convert", "in", "-o", "out"], stderr=theirs, env=os.environ | {"TERM": "xterm"}, check=True
@@ -102,7 +96,7 @@ def test_a_terminal_gets_a_progress_bar(paleopix):
     assert b"%" not in paleopix("convert in -o again").stderr
 
 
-def test_info_and_formats(paleopix, server):
+def test_info_and_formats(server):
     assert json.loads(paleopix("info --json in/pot.rle").stdout) == {
         "input": "in/pot.rle",
         **server.post("/info", RLE).json(),
@@ -115,7 +109,7 @@ def test_info_and_formats(paleopix, server):
     ("name", "value"),
     [("MAX_PIXELS", "many"), ("MAX_QUEUE", "-1"), ("ROOT_PATH", "pix"), ("MAX_PIXEL", "9"), ("DATA_DIR", "in/pot.rle")],
 )
-def test_a_bad_setting_stops_start_up(paleopix, monkeypatch, name, value):
+def test_a_bad_setting_stops_start_up(monkeypatch, name, value):
     monkeypatch.setenv(f"PALEOPIX_{name}", value)
     done = paleopix("serve --port 0")
     assert (done.returncode, f"PALEOPIX_{name}" in done.stderr.decode()) == (2, True)
