@@ -61,10 +61,9 @@ def _fit(details: UtahDetails, picture: Picture, job: Job) -> Picture:
 
 
 def _origin(header: Header, job: Job) -> tuple[int, int]:
-    """netpbm shifts the picture or crashes at any origin but 0,0, so only a Utah file's own is kept, or one asked for."""
-    if (header.details_as(UtahDetails) or header.origin_is_asked) and all(
-        -0x8000 <= value < 0x8000 for value in header.origin
-    ):
+    """netpbm shifts the picture or crashes at any origin but 0,0, so it must be a Utah file's own, or asked for."""
+    is_meant = header.details_as(UtahDetails) or header.origin_is_asked
+    if is_meant and all(-0x8000 <= value < 0x8000 for value in header.origin):
         return header.origin
     if any(header.origin):
         job.warn(Notice.METADATA_DROPPED, f"the origin {header.origin}")

@@ -84,7 +84,7 @@ def test_salvage_keeps_only_true_rows(format, data):
 
 @every_sample
 def test_the_pixel_limit_is_named(format, data):
-    with pytest.raises(LimitExceeded, match="(?i)max_pixels"):
+    with pytest.raises(LimitExceeded, match=r"(?i)max_pixels"):
         converted(data, limits=Limits(max_pixels=1))
 
 

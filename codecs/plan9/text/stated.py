@@ -4,7 +4,6 @@ import heapq
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 
 from ...core.model import readable
 from ...core.notices import Notice
@@ -50,8 +49,8 @@ _DECLARATION = re.compile(rf"({_TYPE})\s*+((?:(?!{_TYPE})[^;{{}}=\r\n]){{0,200}}
 _NEXT_DECLARATOR = re.compile(r"\s*+,\s*+(\w{1,200}+)\s*+=\s*+(?=\{)")
 _ITEM = re.compile(
     rf"(?:[\s,\x1a]|{NO_BREAK_SPACE})*+"
-    r"(?:(?P<brace>[{}])|(?P<sign>[-+]?)\s*+(?P<number>0[xX][0-9A-Fa-f]{0,8}+|0[0-7]{0,11}+|[1-9][0-9]{0,9}+)"
-    r"[uUlL]{0,3}+(?!\w)|\Z)"
+    r"(?:(?P<brace>[{}])|(?P<sign>[-+]?)\s*+(?P<number>0[xX][0-9A-Fa-f]{1,8}+|0[0-7]{0,11}+|[1-9][0-9]{0,9}+)"
+    r"[uUlL]{0,3}+(?!\w)|(?:0[xX])?\Z)"
 )
 _SUN_SIZE = re.compile(
     r"\bWidth *= *([1-9][0-9]{0,7})[\s,*]++Height *= *([1-9][0-9]{0,7})[\s,*]++Depth *= *([1248])\b"
@@ -86,7 +85,7 @@ def _declared(code: str, typed: TypedText) -> Iterator[Drawing]:
 
 
 def _initializer(code: str, at: int) -> tuple[list[int], int, bool] | None:
-    """Return the numbers within the braces, where they end, and whether the text did. None if there is anything else."""
+    """Return the numbers in the braces, where they end, and whether the text did. None if they hold anything else."""
     numbers: list[str] = []
     depth = 0
     while (item := _ITEM.match(code, at)) and len(numbers) <= _MOST_NUMBERS:
@@ -94,7 +93,7 @@ def _initializer(code: str, at: int) -> tuple[list[int], int, bool] | None:
         if item["number"]:
             numbers.append(item["sign"] + item["number"].lower())
         elif not item["brace"]:
-            if len(numbers) > 1 and code[-1].isalnum() and len(numbers[-1]) < len(numbers[-2]):
+            if len(numbers) > 1 and code[-1].isalnum() and not item[0] and len(numbers[-1]) < len(numbers[-2]):
                 numbers.pop()  # the cut went through it
             return ([*map(_value, numbers)], at, True) if numbers else None
         elif not (depth := depth + (1 if item["brace"] == "{" else -1)):
@@ -103,7 +102,7 @@ def _initializer(code: str, at: int) -> tuple[list[int], int, bool] | None:
 
 
 def _value(number: str) -> int:
-    return int(number.replace("x", "x0"), 16 if "x" in number else 8 if number.lstrip("+-")[0] == "0" else 10)
+    return int(number, 16 if "x" in number else 8 if number.lstrip("+-")[0] == "0" else 10)
 
 
 def _drawing(type: _Type, numbers: list[int], start: int) -> Drawing | None:
@@ -117,10 +116,11 @@ def _drawing(type: _Type, numbers: list[int], start: int) -> Drawing | None:
 
 def _sun_icons(code: str, typed: TypedText) -> Iterator[Drawing]:
     text, first_code = typed.text, len(code) - len(code.lstrip())
-    comments = (found for found in _NOT_CODE.finditer(text) if found[0].startswith("/*") and _SUN_SIZE.search(found[0]))
-    for comment, following in pairwise([*comments, None]):
-        assert comment and (size := _SUN_SIZE.search(comment[0]))
-        words = next(runs_of_words(typed, comment.end(), following.start() if following else None))
+    comments = (found for found in _NOT_CODE.finditer(text) if found[0].startswith("/*"))
+    sizes = [(comment, size) for comment in comments if (size := _SUN_SIZE.search(comment[0]))]
+    ends = [comment.start() for comment, _ in sizes[1:]] + [len(text)]
+    for (comment, size), end in zip(sizes, ends, strict=False):
+        words = next(runs_of_words(typed, comment.end(), end))
         shape, height = Shape(int(size[1]), DEPTHS[size[3]]), int(size[2])
         bits = max(words.bits, BYTE if size[4] == "8" else SHORT)
         drawing, wanted = Drawing.of(words, bits, shape, height), height * shape.row_words(bits)
