@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from paleopix.codecs.core.fonts import SUBFONT_GLYPH, Subfont
 from paleopix.codecs.core.model import Header
 from paleopix.codecs.img.header import ImgDetails
 from paleopix.codecs.library.api import deliver, output_job
 from paleopix.codecs.pipeline import conversion
 from paleopix.codecs.pixels.whole import LAYOUT_OF_CHANNELS, from_array
-from paleopix.codecs.plan9.header import GLYPH, Plan9Details, Subfont
+from paleopix.codecs.plan9.header import Plan9Details
 
 Field = NDArray[Any]  # from 0 to 1, shaped (height, width) or (height, width, channels)
 
@@ -87,7 +88,9 @@ def digits() -> tuple[Field, Subfont]:
     for digit, lit in enumerate(bytes.fromhex("3f065b4f666d7d077f6f777c395e7971")):
         for bit, (top, bottom, left, right) in enumerate(segments):
             strip[top:bottom, 11 * digit + left : 11 * digit + right] += lit >> bit & 1
-    return strip.clip(0, 1), Subfont(20, 19, b"".join(GLYPH.pack(11 * digit, 0, 20, 0, 12) for digit in range(17)))
+    return strip.clip(0, 1), Subfont(
+        20, 19, b"".join(SUBFONT_GLYPH.pack(11 * digit, 0, 20, 0, 12) for digit in range(17))
+    )
 
 
 def save(name: str, field: Field, metadata: dict[str, Any], **options: object) -> None:

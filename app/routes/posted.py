@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Response
 
-from paleopix.codecs.pipeline import ANY_OPTION, COMMON_OPTIONS, SIZE, conversion_options, preview_options
+from paleopix.codecs.pipeline import ANY_OPTION, COMMON_OPTIONS, PREVIEW_OPTIONS, conversion_options, preview_options
 
 from ..http.dependencies import Work, posted
 from ..http.openapi import ANY_FILE, INFO_JSON, PNG_FILE, operation
@@ -22,7 +22,7 @@ async def convert(work: Annotated[Work, posted(conversion_options)]) -> Response
 
 
 @router.put("/preview", include_in_schema=False)
-@router.post("/preview", **operation((SIZE, *COMMON_OPTIONS), PNG_FILE, body=True))
+@router.post("/preview", **operation(PREVIEW_OPTIONS, PNG_FILE, body=True))
 async def preview(work: Annotated[Work, posted(preview_options)]) -> Response:
     """Make a PNG that fits `size` × `size`: averaged by area, and never enlarged."""
     return reply(await work.run(tasks.preview), "inline")

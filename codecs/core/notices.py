@@ -23,6 +23,7 @@ class Notice(StrEnum):
     COMPRESSION_SKIPPED = "compression-skipped"
     FORMAT_GUESSED = "format-guessed"
     HEADER_MODERNIZED = "header-modernized"
+    INK_INVERTED = "ink-inverted"
     NOTHING_CONVERTED = "nothing-converted"
     OPTION_IGNORED = "option-ignored"
     SIZE_GUESSED = "size-guessed"
@@ -40,6 +41,7 @@ _HARMLESS = {
     Notice.COMPRESSION_SKIPPED,
     Notice.FORMAT_GUESSED,
     Notice.HEADER_MODERNIZED,
+    Notice.INK_INVERTED,
     Notice.NOTHING_CONVERTED,
     Notice.OPTION_IGNORED,
     Notice.SIZE_GUESSED,
@@ -64,6 +66,7 @@ MEANINGS = {
     Notice.COMPRESSION_SKIPPED: "A row is too wide for a compressed block, so the file is uncompressed.",
     Notice.FORMAT_GUESSED: "The file could be a picture, and was read as one, but it may be other data.",
     Notice.HEADER_MODERNIZED: "An old form of header was written in today's form. The pixels are the same.",
+    Notice.INK_INVERTED: "A font's dark ink on light became light on dark, which is what the format draws with.",
     Notice.NOTHING_CONVERTED: "None of the files is a picture.",
     Notice.OPTION_IGNORED: "An option was given that has no effect on this file.",
     Notice.SIZE_GUESSED: "The text states no size, and its shape is not a usual one.",

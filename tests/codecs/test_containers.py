@@ -15,7 +15,7 @@ FILE = saved(PIXELS, "picfile", type="dump")
 def test_compress_is_measured_to_the_byte(bits):
     packed = piped(f"compress -fc -b {bits}", FILE)
     assert np.array_equal(seen(packed, limits=Limits(max_unpacked_bytes=len(FILE))), PIXELS)
-    with pytest.raises(LimitExceeded, match="PALEOPIX_MAX_UNPACKED_BYTES"):
+    with pytest.raises(LimitExceeded, match=r"(?i)max_unpacked_bytes"):
         converted(packed, limits=Limits(max_unpacked_bytes=len(FILE) - 1))
 
 
@@ -56,7 +56,7 @@ def test_wrappers_do_not_nest_for_ever():
 def test_an_archive_is_bounded(pack):
     archive = pack(img_set(PIXELS))
     for limit in ({"max_unpacked_bytes": 200_000}, {"max_batch_files": 3}):
-        with pytest.raises(LimitExceeded, match=next(iter(limit)).upper()):
+        with pytest.raises(LimitExceeded, match=f"(?i){next(iter(limit))}"):
             converted(archive, limits=Limits(**limit))
 
 

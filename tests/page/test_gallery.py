@@ -29,20 +29,20 @@ def thumbnails(markup):
 @pytest.mark.needs("chromium")
 def test_it_has_folders_a_search_and_crisp_icons_and_names_stay_text(page, tmp_path):
     files = {f"lib/face/{number:03}.bit": ICON for number in range(450)}
-    files |= {f"{MARKUP}/{MARKUP}.bit": ICON, "photo.pic": saved(noise(300, 400), "picfile")}
+    files |= {f"zoo/{MARKUP}/{MARKUP}.bit": ICON, "photo.pic": saved(noise(300, 400), "picfile")}
     files |= {"cut.bit": ICON[:-3], "</ul><script>": b"?"}
     page.set_content(gallery_of(files))
     seen, status = page.locator("figure:visible"), page.get_by_role("status")
-    assert (status.inner_text(), seen.all_inner_texts()[0].split()[:3]) == (
+    assert (status.inner_text(), seen.last.inner_text().split()[:3]) == (
         "452 pictures",
         ["photo.rle", "400×300,", "picfile"],
     )
-    assert page.evaluate("document.body.scrollHeight") < 800
+    assert seen.count() == 201
     assert "cut.bit" in page.locator(".failed li").inner_text()
     assert Axe().run(page).violations_count == 0
 
-    page.get_by_text("lib/face/").click()
-    assert seen.count() == 201
+    page.get_by_text("201 to 400").click()
+    assert seen.count() == 401
     icon = seen.first.locator("img")
     assert (icon.bounding_box()["width"], icon.evaluate("e => getComputedStyle(e).imageRendering")) == (96, "pixelated")
 

@@ -65,14 +65,16 @@ def _tree(outcomes: Sequence["Outcome"]) -> _Folder:
     return root
 
 
-def _contents(folder: _Folder) -> Iterator[str]:
+def _contents(folder: _Folder, room: int = _PAGEFUL) -> Iterator[str]:
+    """The first folders are open, until `room` pictures show."""
+    room -= len(folder.figures)
     for name, inner in sorted(folder.folders.items()):
         while len(inner.folders) == 1 and not inner.figures:
             ((below, inner),) = inner.folders.items()
             name = f"{name}/{below}"
-        is_alone = inner.count == folder.count
-        yield _opening(f"{name}/", inner.count, is_alone or folder.count <= _PAGEFUL)
-        yield from _contents(inner)
+        yield _opening(f"{name}/", inner.count, room > 0)
+        yield from _contents(inner, room if room > 0 else _PAGEFUL)
+        room -= inner.count
         yield "</details>\n"
     for start in range(0, len(folder.figures), _PAGEFUL):
         part = folder.figures[start : start + _PAGEFUL]

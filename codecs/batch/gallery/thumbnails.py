@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from ...core.fonts import font_of
 from ...core.job import Job
 from ...core.model import Bands, Picture
 from ...core.options import FRAME, Options
@@ -39,7 +40,7 @@ def thumbnail_of(opened: Opened, reopen: Callable[[Job], Opened], job: Job) -> T
         own.allowance = replace(job.allowance, pixels=0, unpacked_bytes=0)
         is_read_anew = any(option.name in _AS_SEEN for option in opened.format.reading)
         (picture,) = (reopen(own) if is_read_anew else opened).chosen(own)
-        if picture.header.width != stored.width:
+        if font_of(stored):
             picture = _top_of(picture)
         small = shrunk(picture, SIZE, own)
         small = _held(replace(small, header=small.header.stripped()))
