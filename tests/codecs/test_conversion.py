@@ -8,21 +8,14 @@ import pytest
 from PIL import Image
 
 from paleopix import examples
-from paleopix.codecs import BadOption, LimitExceeded, Limits, Lossy
-from paleopix.codecs.core.job import Job
-from paleopix.codecs.core.source import Source
-from paleopix.codecs.pipeline import conversion
-from paleopix.codecs.pipeline.opening import open_files
+from paleopix.codecs import BadOption, Damaged, Header, Layout, LimitExceeded, Limits, Lossy, Unsupported, convert
+from paleopix.codecs.core.model import Picture
+from paleopix.codecs.pipeline import FORMATS, Job, Opened, describe_file
 from tests.support import building as b
-from tests.support.pictures import converted, info, noise, saved, seen, shown, warnings_of
+from tests.support.pictures import converted, info, noise, previewed, saved, seen, shown, warnings_of
 
 VEILED = saved(np.uint8([[[200, 100, 0, 51], [1, 2, 3, 255]]]), "png")
 THREE = b"".join(saved(noise(2, 3 + number, seed=number), "utah-rle") for number in range(3))
-
-
-def previewed(data, size):
-    with Job(conversion.preview_options({"size": str(size)})) as job:
-        return b"".join(conversion.preview(open_files([Source.of(data)], job), job).data.chunks())
 
 
 def test_alpha_is_flattened_on_the_background():
@@ -136,3 +129,57 @@ def test_a_preview_corrects_the_aspect():
 def test_each_limit_names_its_setting(limit, options):
     with pytest.raises(LimitExceeded, match=f"PALEOPIX_{next(iter(limit)).upper()}"):
         converted(THREE, limits=Limits(**limit), **options)
+
+
+LINEAR = b.utah((1, 1), 1, comments=b"image_gamma=1.0\0")
+
+
+@pytest.mark.parametrize("to", ["jpeg", "gif", "tiff", "pnm", "bmp", "webp"])
+def test_a_gamma_that_no_viewer_would_apply_is_named(to):
+    assert "gamma of 1" in convert(LINEAR, io.BytesIO(), to=to)["metadata-dropped"]
+    usual = b.utah((1, 1), 1, comments=b"display_gamma=2.2\0")
+    assert "gamma" not in convert(usual, io.BytesIO(), to=to).get("metadata-dropped", "")
+
+
+def test_png_and_previews_carry_the_gamma():
+    assert warnings_of(LINEAR, "png") == warnings_of(LINEAR, "utah-rle") == set()
+    assert Image.open(io.BytesIO(previewed(LINEAR, 9))).info["gamma"] == 1
+
+
+def test_an_aspect_without_a_place_is_named():
+    def with_aspect(across, down):
+        return b.png(1, 1, 8, 0, [[0]], b.png_chunk(b"pHYs", across.to_bytes(4) + down.to_bytes(4) + b"\0"))
+
+    assert info(with_aspect(2, 1))["frames"][0]["aspect"] == (2, 1)
+    assert "aspect" in convert(with_aspect(2, 1), io.BytesIO(), to="plan9")["metadata-dropped"]
+    assert warnings_of(with_aspect(3, 3), "plan9") == set()
+
+
+def described(*frames):
+    with Job() as job:
+        return describe_file(Opened(FORMATS[0], [], "", list(frames)), job)
+
+
+def page(fault=None, is_page=True):
+    def bands():
+        if fault:
+            raise fault
+        yield noise(1, 1)
+
+    return Picture(Header(1, 1, Layout("rgb")), bands, is_page=is_page)
+
+
+@pytest.mark.parametrize(
+    ("fault", "code"), [(Damaged("x", "it is cut", 0), "truncated"), (Unsupported("x", "LERC"), "frames-dropped")]
+)
+def test_a_bad_later_page_is_listed_with_its_error(fault, code):
+    found = described(page(), page(fault), page())
+    assert [frame["error"] and frame["error"]["code"] for frame in found["frames"]] == [None, fault.code, None]
+    assert found["warnings"] == [code]
+    with pytest.raises(type(fault)):
+        described(page(fault), page())
+
+
+def test_later_damage_to_a_stream_of_pictures_is_the_file_s():
+    with pytest.raises(Damaged):
+        described(page(is_page=False), page(Damaged("x", "it is cut", 0), is_page=False))

@@ -1,11 +1,12 @@
 import io
+import pickle
 import subprocess
 import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageFile, ImageSequence
 
 import paleopix.codecs
 from paleopix.codecs import BadOption, Damaged, LossWarning, RowWriter
@@ -112,3 +113,72 @@ def test_pillow_steps_through_frames_and_fails_as_it_does():
 def test_a_cpu_quota_is_obeyed(tmp_path, quota, cpus):
     (tmp_path / "cpu.max").write_text(quota)
     assert usable_cpus(tmp_path) == (cpus or usable_cpus(tmp_path / "none"))
+
+
+def test_save_takes_several_frames(tmp_path):
+    frames = [PIXELS, Image.fromarray(255 - PIXELS)]
+    for to in "rle", "tiff", "png":
+        paleopix.codecs.save(iter(frames), tmp_path / f"a.{to}")
+        for data in tmp_path / f"a.{to}", saved(frames, to):
+            assert np.array_equal(seen(data, frame=1), 255 - PIXELS)
+    with pytest.raises(BadOption, match="holds one picture"):
+        saved(frames, "jpeg")
+    with pytest.raises(ValueError, match="no picture"):
+        saved([], "png")
+    assert len(b.unzipped(saved(frames, "jpeg", frame="all"))) == 2
+    assert saved([PIXELS], "jpeg") == saved(PIXELS, "jpeg")
+
+
+def test_save_takes_pillow_s_frames_with_their_delays():
+    film = Image.open(io.BytesIO(saved([PIXELS, 255 - PIXELS], "png", delay=30)))
+    copy = saved(ImageSequence.Iterator(film), "png")
+    assert [frame["delay"] for frame in info(copy)["frames"]] == [30, 30]
+    assert np.array_equal(seen(copy, frame=0), PIXELS)
+
+
+def test_save_takes_metadata():
+    data = saved(PIXELS, "picfile", origin=(-3, 4), resolution=300, comments=["by=Zoë", b"at=home"], strict=True)
+    assert all(line in data for line in (b"WINDOW=-3 4 4 9\n", b"RES=300 300\n", "by=Zoë\nat=home\n".encode()))
+    assert info(saved(PIXELS, "rle", origin=(3, 4), strict=True))["frames"][0]["origin"] == (3, 4)
+    with paleopix.codecs.open(data) as file:
+        assert metadata(saved(file.frames[0], "picfile", comments="by=me"))["comments"] == ["by=me"]
+
+
+@pytest.mark.parametrize(
+    "keywords", [{"origin": (1.5, 0)}, {"origin": (1 << 31, 0)}, {"resolution": 0}, {"comments": [7]}], ids=str
+)
+def test_bad_metadata_is_refused(keywords):
+    with pytest.raises(BadOption, match=next(iter(keywords))):
+        saved(PIXELS, "png", **keywords)
+
+
+def test_pillow_saves_all_frames(tmp_path):
+    paleopix.codecs.register_pillow()
+    image = Image.open(io.BytesIO(saved([PIXELS, 255 - PIXELS], "rle")))
+    image.save(tmp_path / "a.bit", save_all=True, append_images=[Image.fromarray(PIXELS // 2)])
+    assert np.array_equal([seen(tmp_path / "a.bit", frame=n) for n in range(3)], [PIXELS, 255 - PIXELS, PIXELS // 2])
+    assert image.tell() == 0
+    with pytest.raises(OSError, match="holds one picture"):
+        image.save(tmp_path / "a.pic", save_all=True)
+
+
+def test_pillow_s_usual_keys_work_and_survive_pickling(tmp_path):
+    paleopix.codecs.register_pillow()
+    Image.fromarray(PIXELS).save(tmp_path / "a.pic", dpi=(200, 100), comment="by=me")
+    with Image.open(tmp_path / "a.pic") as opened:
+        image = pickle.loads(pickle.dumps(opened))
+    assert (image.format, image.info["dpi"], image.info["comment"]) == ("PICFILE", (200, 100), b"by=me")
+    assert np.array_equal(pickle.loads(pickle.dumps(image)), PIXELS)
+    image.save(tmp_path / "b.pic")
+    assert (tmp_path / "b.pic").read_bytes() == (tmp_path / "a.pic").read_bytes()
+
+
+@pytest.mark.parametrize("to", ["picfile", "plan9", "utah-rle", "img"])
+def test_pillow_loads_truncated_images_when_told_to(monkeypatch, to):
+    paleopix.codecs.register_pillow()
+    pixels = noise(200, 50, levels=4)
+    data = saved(pixels, to)
+    monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", True)
+    with pytest.warns(LossWarning, match="truncated"):
+        loaded = np.asarray(Image.open(io.BytesIO(data[: len(data) * 2 // 3])).convert("RGB"))
+    assert 50 < (loaded == pixels).all(axis=(1, 2)).sum() < 200

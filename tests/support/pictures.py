@@ -8,6 +8,7 @@ import numpy as np
 from PIL import Image
 
 import paleopix.codecs
+from paleopix.codecs import pipeline
 
 
 def noise(height, width, channels=3, seed=0, levels=256):
@@ -30,6 +31,11 @@ def converted(data, to="png", **options):
     """Return the file, and the warnings' codes."""
     warnings = paleopix.codecs.convert(data, file := io.BytesIO(), to=to, **options)
     return file.getvalue(), set(warnings)
+
+
+def previewed(data, size, **options):
+    with pipeline.Job(pipeline.preview_options(pipeline.as_text({"size": size, **options}))) as job:
+        return b"".join(pipeline.preview(pipeline.open_files([pipeline.Source.of(data)], job), job).data.chunks())
 
 
 def by_pillow(image, format, **settings):
