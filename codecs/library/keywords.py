@@ -15,6 +15,8 @@ class ReadingOptions(_EitherWay, total=False):
     from_: str | None
     frame: int | Literal["all"] | None
     width: int | None
+    map: Literal["rgbv", "rgb332"] | None
+    cursor: Literal["planes", "merged"] | None
     channel: int | str | None
     salvage: bool | None
     glyphs: Literal["strip", "sheet"] | None
@@ -42,6 +44,9 @@ class _Writing(_EitherWay, total=False):
     compress: bool | None
     depth: Literal[1, 2, 4, 8] | None
     effort: Literal["fast", "small"] | None
+    first: int | str | None
+    hotspot: tuple[int, int] | str | None
+    name: str | None
     quality: int | None
     type: Literal["runcode", "dump", "pico", "bitmap", "ccitt-g4", "ccitt-g31", "ccitt-g32", "ccir601"] | None
 

@@ -93,12 +93,14 @@ class _ImageFile(ImageFile.ImageFile):
         if self._file.format != self.ours.name:
             self._file.close()
             raise SyntaxError(f"not {self.ours.title}")
-        self.n_frames = len(self._file.frames)
+        # As the reader gave them, since salvage cuts a picture short where Pillow pads it.
+        self._frames = [api.Frame(picture, self._file._job) for picture in self._file._opened.frames]
+        self.n_frames = len(self._frames)
         self.is_animated = self.n_frames > 1
         self._show(0)
 
     def _show(self, number: int) -> None:
-        frame = self._file.frames[number]
+        frame = self._frames[number]
         self._frame, self._loaded, self._im, self.palette = number, False, None, None
         self._size = frame.header.width, frame.header.height
         self._mode = pillow_mode(with_straight_alpha(frame.picture, frame._job).layout)
@@ -115,7 +117,7 @@ class _ImageFile(ImageFile.ImageFile):
 
     def load(self) -> Any:
         if not self._loaded:
-            frame = self._file.frames[self._frame]
+            frame = self._frames[self._frame]
             if ImageFile.LOAD_TRUNCATED_IMAGES:
                 frame = replace(frame, picture=_padded(frame.picture, frame._job))
             with _as_pillow_fails():
@@ -169,10 +171,10 @@ def _save_all(format: Format, image: Image.Image, file: IO[bytes], name: str | b
     several = len(images) > 1 or getattr(image, "n_frames", 1) > 1
     if several and not format.write_all:
         raise OSError(f"{format.name} holds one picture")
-    _write(format, _frames(images) if several else images, image.encoderinfo, file)
+    _write(format, _each_frame(images) if several else images, image.encoderinfo, file)
 
 
-def _frames(images: Iterable[Image.Image]) -> Iterator[Image.Image]:
+def _each_frame(images: Iterable[Image.Image]) -> Iterator[Image.Image]:
     for image in images:
         shown = image.tell()
         yield from ImageSequence.Iterator(image)

@@ -8,8 +8,9 @@ from ..core.job import Job
 from ..core.model import COORDINATES, Header, Picture, Place, is_a_likely_number
 from ..core.notices import Notice
 from ..core.options import Option, choice, number, pattern
+from ..pixels.cut import cut
 from ..pixels.filters import Axis, Filter
-from ..pixels.scale import cut, has_a_likely_aspect, resampled, shown_size, whole_side
+from ..pixels.scale import has_a_likely_aspect, resampled, shown_size, whole_side
 from .frames import BYTES_A_COLUMN
 from .registry import FORMATS
 

@@ -131,7 +131,7 @@ def test_each_limit_names_its_setting(limit, options):
         converted(THREE, limits=Limits(**limit), **options)
 
 
-LINEAR = b.utah((1, 1), 1, comments=b"image_gamma=1.0\0")
+LINEAR = saved(noise(1, 1), "utah-rle", comments="image_gamma=1.0")
 
 
 @pytest.mark.parametrize("to", ["jpeg", "gif", "tiff", "pnm", "bmp", "webp"])

@@ -63,7 +63,7 @@ def test_damage_below_the_part_that_is_kept_still_shows(options):
         converted(saved(noise(900, 900), "pnm")[:-1], **options)
 
 
-@pytest.mark.parametrize("size", [(1, 1), (31, 17), (129, 90), (130, 45), (400, 301), (7, 600)])
+@pytest.mark.parametrize("size", [(1, 1), (31, 17), (129, 90), (130, 45), (400, 301), (7, 600), (200, 9)])
 @pytest.mark.parametrize("channels", [1, 3])
 def test_lanczos_agrees_with_pillow(size, channels):
     image = Image.open(io.BytesIO(by_pillow(PIXELS[:, :, :channels], "PNG")))
@@ -170,7 +170,7 @@ def test_font_metrics_are_dropped_by_name(options):
 
 def test_the_result_s_size_is_checked_before_any_decoding():
     with pytest.raises(LimitExceeded, match="8320×5760"):
-        converted(PLAIN[:-9], zoom=64, limits=Limits(max_pixels=1 << 20))
+        converted(b.picfile("runcode", (0, 0, 130, 90), b"\xff"), zoom=64, limits=Limits(max_pixels=1 << 20))
     with pytest.raises(LimitExceeded, match="all the frames"):
         converted(saved(PIXELS, "rle") * 3, "rle", frame="all", zoom=2, limits=Limits(max_pixels=100_000))
 

@@ -1,6 +1,5 @@
 """The library's typed keywords."""
 
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -12,6 +11,7 @@ from paleopix.codecs import ConversionOptions, ReadingOptions
 from paleopix.codecs.pipeline import ANY_OPTION, READING_OPTIONS
 
 ROOT = Path(__file__).parents[2]
+CACHE = ROOT / "build/typecheck-callers"
 
 RIGHT = [
     'codecs.open("a", from_="rle", frame="all", salvage=True)',
@@ -47,6 +47,6 @@ def test_mypy_accepts_right_calls_and_refuses_wrong_ones(tmp_path):
     (tmp_path / "paleopix/codecs").symlink_to(ROOT / "codecs")
     lines = ["from PIL import Image", "from paleopix import codecs", *RIGHT, *WRONG]
     (tmp_path / "caller.py").write_text("\n".join(lines))
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", f"--cache-dir={os.devnull}", "caller.py"]
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", f"--cache-dir={CACHE}", "caller.py"]
     said = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True).stdout
     assert {lines[int(line.split(":")[1]) - 1] for line in said.splitlines() if ": error:" in line} == set(WRONG), said

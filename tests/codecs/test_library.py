@@ -173,7 +173,7 @@ def test_pillow_s_usual_keys_work_and_survive_pickling(tmp_path):
     assert (tmp_path / "b.pic").read_bytes() == (tmp_path / "a.pic").read_bytes()
 
 
-@pytest.mark.parametrize("to", ["picfile", "plan9", "utah-rle", "img"])
+@pytest.mark.parametrize("to", ["picfile", "plan9", "img"])
 def test_pillow_loads_truncated_images_when_told_to(monkeypatch, to):
     paleopix.codecs.register_pillow()
     pixels = noise(200, 50, levels=4)
@@ -182,3 +182,13 @@ def test_pillow_loads_truncated_images_when_told_to(monkeypatch, to):
     with pytest.warns(LossWarning, match="truncated"):
         loaded = np.asarray(Image.open(io.BytesIO(data[: len(data) * 2 // 3])).convert("RGB"))
     assert 50 < (loaded == pixels).all(axis=(1, 2)).sum() < 200
+
+
+def test_pillow_loads_the_rows_that_a_cut_utah_file_has(monkeypatch):
+    paleopix.codecs.register_pillow()
+    cut = saved(PIXELS, "utah-rle")[:-9]
+    with pytest.raises(OSError, match="utah-rle"):
+        Image.open(io.BytesIO(cut)).load()
+    monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", True)
+    with pytest.warns(LossWarning, match="truncated"):
+        assert np.array_equal(np.asarray(Image.open(io.BytesIO(cut)))[-4:], PIXELS[-4:])
