@@ -23,11 +23,12 @@ def played(data, mode="RGB"):
 
 
 def timing(data):
-    delays = []
-    for frame in ImageSequence.Iterator(Image.open(io.BytesIO(data))):
+    image, delays = Image.open(io.BytesIO(data)), []
+    loop = image.info["loop"]
+    for frame in ImageSequence.Iterator(image):
         frame.load()
         delays.append(frame.info["duration"])
-    return delays, info(data)["loop"]
+    return delays, loop + 1 if loop and image.format == "GIF" else loop  # GIF counts the repeats
 
 
 @pytest.mark.parametrize("to", TARGETS)
@@ -45,7 +46,7 @@ def test_timing_is_carried_unless_it_is_given(to):
 
 def test_timing_is_described_and_its_loss_named():
     assert [frame["delay"] for frame in info(TIMED)["frames"]] == [30, 70, 250]
-    assert info(TIMED)["warnings"] == []
+    assert (info(TIMED)["loop"], info(TIMED)["warnings"]) == (3, [])
     assert "timing" in convert(TIMED, io.BytesIO(), to="tiff", frame="all")["metadata-dropped"]
     assert warnings_of(FILM, frame=0, delay=5) == {"option-ignored"}
     assert {each["name"] for each in describe_abilities(Limits())["formats"] if each["animates"]} == set(TARGETS)
