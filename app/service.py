@@ -5,6 +5,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from pathlib import Path
 
+import anyio
+
 from .errors import Problem
 from .jobs.pool import Pool
 from .jobs.spooling import SpoolFolder, free_spool_space, server_folder
@@ -12,7 +14,7 @@ from .server.logs import log
 from .settings import Settings
 from .store import open_store
 
-_SWEEP_SECONDS = 60
+_SWEEP_SECONDS, _FIRST_SWEEP_SECONDS = 60, 5
 
 
 class Service:
@@ -28,13 +30,18 @@ class Service:
     async def running(self) -> AsyncIterator[None]:
         with server_folder() as self._spool_root:
             self._spool_budget = self.settings.spool_budget_bytes or free_spool_space() // 2
-            await asyncio.gather(self.pool.start(), self._sweep())
+            await asyncio.gather(self.pool.start(), self._sweep_briefly())
             sweeper = asyncio.create_task(self._sweep_forever())
             yield
             sweeper.cancel()
 
     def new_spool_folder(self) -> SpoolFolder:
         return SpoolFolder(self._spool_root, self._spool_budget)
+
+    async def _sweep_briefly(self) -> None:
+        """A bucket full of expired uploads must not hold up the start."""
+        with anyio.move_on_after(_FIRST_SWEEP_SECONDS):
+            await self._sweep()
 
     async def _sweep_forever(self) -> None:
         while True:

@@ -3,6 +3,7 @@
 Each is one object, PREFIX/v1/uploads/ID, with the same bytes as its file in a folder.
 """
 
+import asyncio
 import math
 import secrets
 import time
@@ -23,6 +24,7 @@ from .s3 import asking, connect
 _UPLOADS = f"{LAYOUT}/uploads"
 _RECORD_BYTES = 4096  # a first guess
 _PART_BYTES, _PARTS_AT_ONCE, _LARGE_WRITES_AT_ONCE = 5 * MIB, 2, 4
+_REMOVALS_AT_ONCE = 16
 
 
 class _Listed(NamedTuple):
@@ -37,7 +39,7 @@ class BucketStore(Store):
         super().__init__(settings)
         self._url, self._client = url, connect(url)
         self._large_writes = anyio.Semaphore(_LARGE_WRITES_AT_ONCE)  # each holds some parts in memory
-        self._sweeping = anyio.Lock()
+        self._counting = anyio.Lock()
         self._listed_bytes: int | None = None
         self._unlisted: dict[str, int] = {}  # sizes, by id
         self._being_written: set[str] = set()
@@ -63,7 +65,9 @@ class BucketStore(Store):
     async def write(self, upload: Upload, sources: Sequence[Source]) -> None:
         key, length = _key(upload.id), upload.span().stop
         with self._asking():
-            if self._listed_bytes is None or self._used() + in_blocks(length) > self._max_bytes:
+            if self._listed_bytes is None:
+                await self._count()
+            if self._used() + in_blocks(length) > self._max_bytes:
                 await self.sweep()
             with self._claim(upload.id, in_blocks(length)):
                 if length <= IN_MEMORY_BYTES:
@@ -81,12 +85,12 @@ class BucketStore(Store):
         return list(await self._list())
 
     async def sweep(self) -> None:
-        async with self._sweeping:
-            written = self._unlisted.keys() - self._being_written
-            uploads = await self._list()
-            live = [id for id, listed in uploads.items() if not await self._remove_if_expired(id, listed)]
-            self._unlisted = {id: size for id, size in self._unlisted.items() if id not in written}
-            self._listed_bytes = sum(in_blocks(uploads[id].size) for id in live if id not in self._unlisted)
+        """The age only says which objects to look into: a copy, or another replica, may have set any expiry."""
+        old = [id for id, listed in (await self._count()).items() if listed.written + self._ttl_seconds <= time.time()]
+        for start in range(0, len(old), _REMOVALS_AT_ONCE):
+            await asyncio.gather(*map(self._remove_if_expired, old[start : start + _REMOVALS_AT_ONCE]))
+        if old:
+            await self._count()
 
     async def check(self) -> None:
         probe = f"{LAYOUT}/check-{secrets.token_hex(8)}"
@@ -114,20 +118,20 @@ class BucketStore(Store):
                 return Upload(id, Record.parse(text), text + newline, length - len(text + newline))
             count *= 16
 
-    async def _remove_if_expired(self, id: str, listed: _Listed) -> bool:
-        """The age only says which objects to look into: a copy, or another replica, may have set any expiry."""
-        if listed.written + self._ttl_seconds > time.time():
-            return False
-        with self._asking():
-            try:
-                record = (await self._look_into(id)).record
-            except FileNotFoundError:  # another replica was first
-                return True
-            except InternalError:
-                return False
-        if has_expired := record.has_expired():
-            await self._remove(id)
-        return has_expired
+    async def _remove_if_expired(self, id: str) -> None:
+        # Another replica may be first, and what has no record is not ours to remove.
+        with self._asking(), suppress(FileNotFoundError, InternalError):
+            if (await self._look_into(id)).record.has_expired():
+                await self._remove(id)
+
+    async def _count(self) -> dict[str, _Listed]:
+        """List the bucket, and count it anew. A write that ends meanwhile counts once, whether it is listed or not."""
+        async with self._counting:
+            written = self._unlisted.keys() - self._being_written
+            uploads = await self._list()
+            self._unlisted = {id: size for id, size in self._unlisted.items() if id not in written}
+            self._listed_bytes = sum(in_blocks(uploads[id].size) for id in uploads.keys() - self._unlisted.keys())
+            return uploads
 
     async def _list(self) -> dict[str, _Listed]:
         found: dict[str, _Listed] = {}
