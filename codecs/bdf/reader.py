@@ -16,7 +16,8 @@ from ..core.source import Source
 from ..core.text import TypedText
 from ..pixels.glyphs import Inked, hold, strip
 from ..pixels.samples import unpack_grey
-from .rows import HEADER_LINES, NAME, default_name, stacks
+from .properties import HEADER_LINES, default_name, without_the_obvious
+from .rows import NAME, stacks
 
 # Quirk "comments first": some files have them before STARTFONT, and bdftopcf lets them pass.
 _START = re.compile(r"\s*(?:COMMENT[^\r\n]*[\r\n]\s*)*STARTFONT[ \t]+[0-9]")
@@ -25,6 +26,7 @@ _ROWS = re.compile(r"((?:\s+[0-9A-Fa-f]++(?!\S))*+)\s+ENDCHAR")
 _NUMBERS = {"ENCODING": 1, "DWIDTH": 1, "BBX": 4, "FONTBOUNDINGBOX": 4, "CHARS": 1, "FONT_ASCENT": 1, "FONT_DESCENT": 1}
 _WORKED_OUT_AGAIN = ("STARTFONT", "STARTPROPERTIES", "ENDPROPERTIES", "SWIDTH", "METRICSSET")
 _PROPERTY = re.compile(r"[!-~]+")
+_WHOLE_NUMBER = re.compile(r"[ \t]+-?[0-9]{1,9}")
 _HELD_BYTES_A_BYTE = 8
 _FILE_BYTES_A_PIXEL = 2  # a font of small glyphs is mostly keywords
 
@@ -58,6 +60,7 @@ class _Parser:
     comments: list[bytes] = field(default_factory=list)
     records: list[tuple[int, ...]] = field(default_factory=list)
     names: list[str] = field(default_factory=list)
+    scalable_widths: list[int] = field(default_factory=list)
     bitmaps: list[bytes] = field(default_factory=list)
 
     def _damaged(self, cause: str) -> Damaged:
@@ -127,11 +130,13 @@ class _Parser:
             self.job.warn(Notice.TRAILING_DATA, "text follows ENDFONT")
 
     def _read_glyph(self, name: str) -> None:
-        stated = {}
+        stated, scalable = {}, None
         for keyword, rest in self._lines("BITMAP", "ENDCHAR", "STARTCHAR"):
             if keyword in _NUMBERS:
                 stated[keyword] = self._numbers(keyword, rest)
-            elif keyword not in ("SWIDTH", "BITMAP", "ENDCHAR"):
+            elif keyword == "SWIDTH":
+                scalable = _WHOLE_NUMBER.match(rest)
+            elif keyword not in ("BITMAP", "ENDCHAR"):
                 self.job.warn(Notice.METADATA_DROPPED, f"the glyphs' {quoted(keyword)}")
         try:
             (character,), (advance,) = stated["ENCODING"], stated.get("DWIDTH") or self.stated["DWIDTH"]
@@ -141,12 +146,14 @@ class _Parser:
         if min(width, height) < 0:
             raise self._damaged(f"the glyph {quoted(name)} has the size {width}×{height}")
         self.job.spend_metadata(GLYPH.itemsize)
-        self.pixels += width * height
+        self.pixels += (width + 7) // 8 * 8 * height  # before short rows are filled
         self.job.limits.check("max_buffered_pixels", self.pixels, "pixels in a font held whole")
         if keyword != "BITMAP" and (keyword != "ENDCHAR" or width * height):
             raise self._damaged(f"the glyph {quoted(name)} has no BITMAP")
         self.bitmaps.append(self._read_rows(name, width, height) if keyword == "BITMAP" else b"")
         self.records.append((max(character, NO_CHARACTER), 0, 0, width, height, left, bottom + height, advance))
+        if scalable:
+            self.scalable_widths.append(int(scalable[0]))
         self.names.append(name if _PROPERTY.fullmatch(name.partition(" ")[0]) else default_name(character))
 
     def _read_rows(self, name: str, width: int, height: int) -> bytes:
@@ -162,15 +169,18 @@ class _Parser:
         return bytes.fromhex("".join(rows))
 
     def picture(self) -> Picture:
+        hold(self.pixels, self.job)
         table = np.array(self.records, GLYPH)
         _, box_height, _, box_bottom = self.stated.get("FONTBOUNDINGBOX", [0, 0, 0, 0])
         (ascent,) = self.stated.get("FONT_ASCENT", [box_height + box_bottom])
         (descent,) = self.stated.get("FONT_DESCENT", [-box_bottom])
-        has_own_names = self.names != [default_name(record[0]) for record in self.records]
-        names = tuple(self.names) if has_own_names else ()
+        widths = tuple(self.scalable_widths) if len(self.scalable_widths) == len(table) else ()
         properties = tuple(f"{name} {value}" for name, value in self.properties.items() if value)
         try:
-            font = Font(ascent + descent, ascent, table.tobytes(), True, True, names, properties)
+            font = Font(ascent + descent, ascent, table.tobytes(), dark=True)
+            font = without_the_obvious(
+                replace(font, names=tuple(self.names), scalable_widths=widths, properties=properties)
+            )
         except ValueError as why:
             raise Unsupported(NAME, str(why)) from None
         picture = strip(font, self._unpacked(font), 1, self.job)
@@ -178,7 +188,6 @@ class _Parser:
 
     def _unpacked(self, font: Font) -> Iterator[tuple[Inked, NDArray[np.intp]]]:
         for row_bytes, places, tops in stacks(font.table):
-            hold(8 * row_bytes * int(tops[-1]), self.job)
             packed = np.frombuffer(b"".join([self.bitmaps[place] for place in places.tolist()]), np.uint8)
             table = font.table[places]
             table["y"] = tops[:-1]

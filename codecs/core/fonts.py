@@ -18,6 +18,7 @@ from .notices import Notice
 from .options import METADATA, Option
 
 FONT = "font"  # in a format's `keeps`
+FAMILY = "FAMILY_NAME"  # a property
 LAST_CHARACTER = 0x10FFFF
 NO_CHARACTER = -1
 
@@ -60,6 +61,7 @@ class Font(Details):
     dark: bool = False  # whether the ink is
     numbered: bool = True  # else a glyph's character is only its place in a subfont
     names: tuple[str, ...] = ()  # of the glyphs, where the file has its own
+    scalable_widths: tuple[int, ...] = ()  # likewise
     properties: tuple[str, ...] = ()  # as X11 has them: a name, a blank and a value
 
     def __post_init__(self) -> None:
@@ -71,7 +73,9 @@ class Font(Details):
             or table["character"].min(initial=0) < NO_CHARACTER
         ):
             raise ValueError("the font's metrics are out of range")
-        if len(self.names) not in (0, len(table)) or not all(map(_LINE.fullmatch, self.names + self.properties)):
+        if {len(self.names), len(self.scalable_widths)} - {0, len(table)} or not all(
+            map(_LINE.fullmatch, self.names + self.properties)
+        ):
             raise ValueError("the font's names or properties are malformed")
 
     @property

@@ -51,7 +51,7 @@ def _set_of(font: Member, index: Index, folder: Path | None, among: "_Files") ->
     borrowed: dict[str, Member] = {}
     missing = []
     for file in dict.fromkeys(each.file for each in index.ranges):
-        found = among.beside(name, file, folder) or among.by_tail(file)
+        found = among.beside(name, file, folder) or among.by_tail(name, file)
         borrowed |= found
         if not found:
             missing.append(file)
@@ -84,12 +84,12 @@ class _Files:
 
     @cached_property
     def _by_tail(self) -> dict[str, Member]:
-        """Many folders have a latin1.9, so a bare name counts only where one font came with its subfonts loose."""
+        """Many folders have a latin1.9, so a file in a folder is never known by its bare name."""
         return {
             tail: file
             for name, file in sorted(self._by_name.items(), key=lambda item: -len(item[0]))
             for tail in _tails(name)
-            if "/" in tail or (tail == name and self._is_one_font)
+            if "/" in tail or tail == name
         }
 
     def beside(self, font: str, file: str, folder: Path | None) -> dict[str, Member]:
@@ -102,9 +102,10 @@ class _Files:
         }
         return {role: member for role, member in found.items() if member}
 
-    def by_tail(self, file: str) -> dict[str, Member]:
-        """For a name that leaves the font's folder, where the files may have come without all their folders."""
-        for tail in _tails(posixpath.normpath(file)) if "/" in file.removeprefix("./") else ():
+    def by_tail(self, font: str, file: str) -> dict[str, Member]:
+        """For an absolute name, or where a lone font came with its subfonts but without their folders."""
+        came_loose = self._is_one_font and "/" not in font and "/" in file
+        for tail in _tails(posixpath.normpath(file)) if file.startswith("/") or came_loose else ():
             if found := {file + end: member for end in SUFFIXES if (member := self._by_tail.get(tail + end))}:
                 return found
         return {}

@@ -7,13 +7,13 @@ import numpy as np
 
 from ...containers.zip_writer import ZipWriter
 from ...core.errors import Unsupported
-from ...core.fonts import LAST_CHARACTER, SUBFONT_RECORD, Font, Glyphs, Subfont, font_to_write
+from ...core.fonts import FAMILY, LAST_CHARACTER, SUBFONT_RECORD, Font, Glyphs, Subfont, font_to_write
 from ...core.job import Job
 from ...core.model import Header, Layout, Picture
 from ...core.notices import Notice
 from ...core.source import Source
 from ...core.spool import Spool
-from ...pixels.glyphs import Inked, blank, grey_depth, inked
+from ...pixels.glyphs import Inked, blank, grey_depth, inked, line_of
 from ...pixels.whole import from_array
 from .. import writer as image_writer
 from ..header import Plan9Details
@@ -55,28 +55,27 @@ def _loadable(font: Font, glyphs: Inked, job: Job) -> Inked:
             found = f"U+{wrong[0]['character']:04X} has {wrong[0][name]}"
             raise Unsupported(NAME, f"a glyph's {name} must be from {low} to {high}, but {found}")
     if lost := len(glyphs.table) - len(table):
-        job.warn(Notice.FRAMES_DROPPED, f"glyphs with no character of Unicode, or with another's: {lost:,}")
+        job.warn(Notice.FRAMES_DROPPED, f"{lost:,} of the glyphs have no character of Unicode to themselves")
     if still := np.count_nonzero(table["advance"] == 0):
-        job.warn(Notice.METADATA_DROPPED, f"an advance of 0, which Plan 9 takes for no glyph, became 1 in {still:,}")
+        job.warn(Notice.METADATA_DROPPED, f"an advance of 0 means no glyph to Plan 9, so {still:,} of them became 1")
         table["advance"] = np.maximum(table["advance"], 1)
-    if font.names or font.properties:
-        job.warn(Notice.METADATA_DROPPED, f"{NAME} has no place for the X11 properties and the glyphs' names")
+    if font.names or font.scalable_widths or any(not line.startswith(f"{FAMILY} ") for line in font.properties):
+        job.warn(
+            Notice.METADATA_DROPPED, f"{NAME} has no place for the X11 properties, glyph names and scalable widths"
+        )
     return Inked(table, glyphs.plane)
 
 
 def _line(font: Font, glyphs: Inked, job: Job) -> tuple[int, int]:
     """Plan 9 cuts off the ink that is outside the font's height, and wants an ascent of at least 1."""
-    table = glyphs.table
-    ascent = max(font.ascent, 1)
-    descent = max(font.height - font.ascent, 0)
-    for _, x, y, width, height, _, rise, _ in table[
-        (table["rise"] > ascent) | (table["height"] - table["rise"] > descent)
-    ].tolist():
-        rows = np.flatnonzero(
-            glyphs.plane[max(y, 0) : max(y + height, 0), max(x, 0) : max(x + width, 0)].any(axis=1)
-        ) - min(y, 0)
-        if len(rows):
-            ascent, descent = max(ascent, rise - int(rows[0])), max(descent, int(rows[-1]) + 1 - rise)
+    table, ascent, descent = glyphs.table, max(font.ascent, 1), max(font.height - font.ascent, 0)
+    tall = glyphs.only((table["rise"] > ascent) | (table["height"] - table["rise"] > descent))
+    if len(tall.table):
+        height, top = line_of(font)
+        row = blank(int(tall.table["width"].sum()) + 1, height, job)
+        tall.draw(row, np.cumsum(tall.table["width"]) - tall.table["width"], top - tall.table["rise"])
+        below = np.flatnonzero(row.any(axis=1)) - top  # rows of ink, counted down from the baseline
+        ascent, descent = -int(below.min(initial=-ascent)), int(below.max(initial=descent - 1)) + 1
     if (ascent + descent, ascent) != (font.height, font.ascent):
         change = f"{font.height} and {font.ascent} became {ascent + descent} and {ascent}"
         job.warn(Notice.METADATA_DROPPED, f"the height and ascent of {change}, so that Plan 9 cuts no glyph")
