@@ -37,7 +37,7 @@ class BlitFontDetails(Details):
     def content(self) -> str | None:
         return "subfont metrics"
 
-    def fitted(self, header: Header, resized: bool) -> Self | None:  # type: ignore[override]
+    def fitted(self, header: Header, resized: bool) -> Self | None:
         return self if self.subfont.fits(header, resized) else None
 
 

@@ -103,7 +103,7 @@ class Font(Details):
     def content(self) -> str | None:
         return "font metrics"
 
-    def fitted(self, header: Header, resized: bool) -> Self | None:  # type: ignore[override]
+    def fitted(self, header: Header, resized: bool) -> Self | None:
         """Our own arrangements start at (0, 0), so under another origin the boxes would miss their glyphs."""
         return None if resized or any(header.origin) else self
 
@@ -126,9 +126,6 @@ class Subfont:
     @property
     def count(self) -> int:
         return len(self.glyphs) // SUBFONT_GLYPH.size - 1
-
-    def trailer(self) -> bytes:
-        return "".join(f"{value:>11} " for value in (self.count, self.height, self.ascent)).encode() + self.glyphs
 
     def fits(self, header: Header, resized: bool) -> bool:
         return (

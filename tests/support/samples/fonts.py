@@ -4,8 +4,6 @@ import struct
 
 import numpy as np
 
-from paleopix.codecs.pipeline import FORMATS
-
 from .. import building as b
 
 # x, top, bottom, left, advance. Glyph 0 does not exist.
@@ -47,10 +45,9 @@ def bdf(glyphs=GLYPHS, properties=("FONT_ASCENT 3", "FONT_DESCENT 1")):
 def samples():
     codes = b"\x02\xf0\x0f\x80\x00" + b"\x82\xff\x00"
     whole = {"a.font": b"4 3\n0x40 0x43 s\n0x400 0x400 2 s\n", "s": subfont()}
-    found = {
+    return {
         "blit-font": [blit_font(), blit_font(jerq=True)],
         "blit-bitfile": [bitfile((-3, 5, 17, 7), codes), brush(2, 0x8000 + 20, codes) + brush(2, 2, codes)],
         "bdf": [bdf()],
         "plan9-font": [b.zipped(whole)],
     }
-    return {format.name: found[format.name] for format in FORMATS if format.name in found}
