@@ -194,14 +194,14 @@ def test_what_plan9_would_cut_or_hide_is_changed_and_named():
 
 @pytest.mark.parametrize("glyph", [(256, (0, 0, 0, 0), ""), (1, (1, 1, 128, 0), "80"), (1, (1, 1, 0, 300), "80")])
 def test_metrics_that_a_subfont_cannot_hold_are_refused(glyph):
-    with pytest.raises(Unsupported, match="must be from|at most 255"):
+    with pytest.raises(Unsupported, match=r"must be from|at most 255"):
         converted(bdf({1: glyph}), "plan9-font")
 
 
 @pytest.mark.parametrize(
     ("registry", "encoding", "number", "character"),
     [
-        ("KOI8", "R", 0xC1, "а"),
+        ("KOI8", "R", 0xC1, "\u0430"),
         ("ISO8859", "2", 0xB1, "ą"),
         ("JISX0208.1983", "0", 0x2422, "あ"),
         ("Adobe", "X", 65, "A"),

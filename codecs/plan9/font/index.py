@@ -49,7 +49,7 @@ def parse(data: bytes) -> Index | None:
     header = _HEADER.match(typed.text)
     if not header or max(map(_value, header.groups())) > LARGEST_METRIC:
         return None
-    index, at = Index(*map(_value, header.groups()), []), header.end()
+    index, at = Index(_value(header[1]), _value(header[2])), header.end()
     while found := _RANGE.match(typed.text, at):
         first, last, start = (_value(number or "0") for number in found.groups()[:3])
         if not first <= last <= LAST_CHARACTER:

@@ -8,6 +8,7 @@ import numpy as np
 from ...containers.wrappers import unwrap
 from ...core.errors import Damaged, UnknownFormat, quoted
 from ...core.fonts import Font, font_of
+from ...core.foreign import Kind
 from ...core.format import HEAD_BYTES
 from ...core.job import Job
 from ...core.members import FileSet, Member
@@ -33,7 +34,8 @@ def read_set(found: FileSet, job: Job) -> Iterator[Picture]:
     assert index, "it was gathered"
     if index.damage:
         job.tolerate(index.damage, anything_read=bool(index.ranges))
-    subfonts, pieces, absent, count = _Subfonts(found, job), [], {}, 0
+    subfonts, pieces, count = _Subfonts(found, job), [], 0
+    absent: dict[str, None] = {}
     for each in without_overlaps(index.ranges):
         subfont = subfonts.named(each.file)
         if not subfont:
@@ -48,7 +50,7 @@ def read_set(found: FileSet, job: Job) -> Iterator[Picture]:
         job.warn(Notice.TRUNCATED, f"the font lacks the subfonts {_listed(absent)}")
     if not pieces:
         lacks = f"it lacks the subfonts {_listed(absent)}" if absent else "its subfonts have none of its characters"
-        raise UnknownFormat(f"this is a .font index, but {lacks}")
+        raise UnknownFormat(f"this is a .font index, but {lacks}", kind=Kind.FONT_INDEX.value)
     font = Font(index.height, index.ascent, b"".join(piece.table.tobytes() for piece, _ in pieces))
     yield strip(font, pieces, subfonts.depth, job)
 
