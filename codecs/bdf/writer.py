@@ -56,6 +56,7 @@ def _header(font: Font, comments: Sequence[bytes], stem: str) -> Iterator[str]:
     yield from (f"{name} {stated[name]}" for name in HEADER_LINES)
     table = font.table
     left, bottom = table["left"].min(), (table["rise"] - table["height"]).min()
-    yield f"FONTBOUNDINGBOX {(table['left'] + table['width']).max() - left} {table['rise'].max() - bottom} {left} {bottom}"
+    right, top = (table["left"] + table["width"]).max(), table["rise"].max()
+    yield f"FONTBOUNDINGBOX {right - left} {top - bottom} {left} {bottom}"
     lines = [f"{name} {value}" for name, value in stated.items() if name not in HEADER_LINES]
     yield from (f"STARTPROPERTIES {len(lines)}", *lines, "ENDPROPERTIES", f"CHARS {len(table)}")

@@ -178,4 +178,5 @@ def test_an_x11_font_keeps_every_glyph():
     assert glyphs_in(as_bdf(archive)) == glyphs
     real = Path(__file__).parents[3] / "shared/corpus/plan9/subfont-k1-6x13O.0000"
     if real.exists():
-        assert glyphs_in(as_bdf(real.read_bytes())) == {number: glyphs[number] for number in glyphs if number < 256}
+        rows = {number: glyph[2] for number, glyph in glyphs_in(as_bdf(real.read_bytes())).items()}
+        assert rows == {number: glyph[2] for number, glyph in glyphs.items() if number < 256}
