@@ -48,6 +48,6 @@ def samples():
     return {
         "blit-font": [blit_font(), blit_font(jerq=True)],
         "blit-bitfile": [bitfile((-3, 5, 17, 7), codes), brush(2, 0x8000 + 20, codes) + brush(2, 2, codes)],
-        "bdf": [bdf()],
+        "bdf": [bdf({65: GLYPHS[1]})],  # with more glyphs, salvage would keep columns, not rows
         "plan9-font": [b.zipped(whole)],
     }
