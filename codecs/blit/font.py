@@ -28,6 +28,7 @@ _VARIANTS = ((6, 2), (8, 4))
 class BlitFontDetails(Details):
     kind = NAME
     has_dark_ink = True
+    hides_stray_ink = False  # in real fonts, letters reach a row below their stated bottom
 
     subfont: Subfont
 

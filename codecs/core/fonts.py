@@ -167,6 +167,10 @@ class Strip(Protocol):
     @property
     def has_dark_ink(self) -> bool: ...
 
+    @property
+    def hides_stray_ink(self) -> bool:
+        """Whether ink outside the glyphs' boxes is known never to show, so that leaving it out loses nothing."""
+
 
 def font_of(header: Header) -> Font | None:
     details = header.details

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.fonts import Font, Glyphs, font_of
+from ..core.fonts import Font, Glyphs, Strip, font_of
 from ..core.job import Job
 from ..core.model import Array, Header, Layout, Picture
 from ..core.notices import Notice
@@ -65,7 +65,12 @@ def inked(font: Font, picture: Picture, job: Job) -> Inked:
         top += len(band)
     table["x"] -= header.origin[0]
     table["y"] -= header.origin[1]
-    return Inked(table, plane)
+    glyphs = Inked(table, plane)
+    if isinstance(header.details, Strip) and not header.details.hides_stray_ink:
+        glyphs.draw(boxed := np.zeros_like(plane), table["x"], table["y"])
+        if stray := np.count_nonzero(boxed != plane):
+            job.warn(Notice.TRAILING_DATA, f"{stray:,} pixels of ink lie outside the glyphs' stated boxes")
+    return glyphs
 
 
 def grey_depth(layout: Layout) -> int:

@@ -49,6 +49,7 @@ def is_int32(*values: int) -> bool:
 @dataclass(frozen=True)
 class Plan9Details(Details):
     kind = NAME
+    hides_stray_ink = True
 
     chan: str
     compressed: bool = True

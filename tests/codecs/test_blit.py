@@ -37,6 +37,11 @@ def test_a_font_goes_through_png():
         assert converted(png, target) == converted(blit_font(), target)
 
 
+def test_ink_outside_the_stated_boxes_is_a_named_loss():
+    written, warnings = converted(blit_font(ink=INK | np.eye(4, 5, -3, np.uint8)), "bdf")
+    assert (glyphs_in(written), warnings) == (GLYPHS, {"trailing-data"})
+
+
 def test_a_font_written_as_plan9_gets_the_light_ink_that_plan9_draws():
     assert converted(blit_font(), "plan9", compress=False, strict=True) == (subfont(), {"ink-inverted"})
 
