@@ -57,10 +57,16 @@ def test_bad_values_are_refused(options):
         converted(PLAIN, **options)
 
 
-@pytest.mark.parametrize("options", [{"crop": "0,0,1,1"}, {"resize": "900x1", "fit": "cover"}], ids=str)
-def test_damage_below_the_part_that_is_kept_still_shows(options):
+@pytest.mark.parametrize(
+    "options", [{"crop": "0,0,1,1"}, {"resize": "9x"}, {"resize": "1x", "filter": "nearest"}], ids=str
+)
+def test_a_checksum_after_the_last_row_is_still_read(options):
+    def bands():
+        yield PIXELS
+        raise Damaged("x", "the checksum is wrong", 0)
+
     with pytest.raises(Damaged):
-        converted(saved(noise(900, 900), "pnm")[:-1], **options)
+        list(bands_of(Picture(Header(130, 90, RGB), bands), **options))
 
 
 @pytest.mark.parametrize("size", [(1, 1), (31, 17), (129, 90), (130, 45), (400, 301), (7, 600), (200, 9)])
@@ -120,6 +126,10 @@ def test_hidden_color_makes_no_halo(source, resize):
     pixels[5:15, 5:15] = 255, 0, 255, 255
     ours = shown(converted(saved(pixels, source), resize=resize, strict=True)[0], "RGBA")
     assert np.unique(ours[ours[:, :, 3] > 0][:, :3], axis=0).tolist() == [[255, 0, 255]]
+
+
+def test_the_filter_s_overshoot_is_no_loss():
+    assert warnings_of(saved(noise(9, 9, 4, levels=2), "png"), resize="30x") == set()
 
 
 def test_colors_over_their_alpha_are_still_named():
