@@ -146,11 +146,12 @@ class Workers:
                 self._take_turn(pipe.recv(), pipe)
 
     def _take_turn(self, numbers: range, pipe: Connection) -> None:
+        """An output is reported at once, so that the manifest has it even if the next file outlasts the grace."""
         unsent, due = [], time.monotonic() + _REPORT_SECONDS
         for number in numbers:
             unsent.append(self._run(self._tasks[number]))
             is_stopping = bool(self._stop)
-            if is_stopping or number == numbers[-1] or time.monotonic() > due:
+            if is_stopping or unsent[-1].output or number == numbers[-1] or time.monotonic() > due:
                 pipe.send(unsent)
                 unsent, due = [], time.monotonic() + _REPORT_SECONDS
             if is_stopping:
