@@ -4,8 +4,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Self
 
-from ..core.fonts import SUBFONT_GLYPH
-from ..core.fonts import Subfont as Subfont
+from ..core.fonts import Subfont
 from ..core.model import AlphaKind, Details, Header
 from .chan import Chan
 
@@ -15,7 +14,6 @@ FIELD = 12
 HEADER_BYTES = 5 * FIELD
 BLOCK_BYTES = 6000
 LDEPTHS = {b"0": "k1", b"1": "k2", b"2": "k4", b"3": "m8"}
-GLYPH = SUBFONT_GLYPH
 
 _NUMBER = re.compile(rb"\s*([-+]?[0-9]+)[\s\0]*")
 
