@@ -123,7 +123,8 @@ def test_a_path_leads_to_its_subfonts(tmp_path):
 def test_only_a_path_does_and_only_by_relative_names_to_regular_files(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     laid_out(
-        tmp_path, {"s": SUBFONT, "a.font": b"4 3\n0 3 s\n", "b.font": f"4 3 0 3 {tmp_path}/s 4 7 link 8 9 pipe".encode()}
+        tmp_path,
+        {"s": SUBFONT, "a.font": b"4 3\n0 3 s\n", "b.font": f"4 3 0 3 {tmp_path}/s 4 7 link 8 9 pipe".encode()},
     )
     os.symlink("s", "link")
     os.mkfifo("pipe")
