@@ -84,14 +84,10 @@ def open_unwrapped(source: Source, wrappers: list[str], job: Job, least: Confide
     if (not stated or stated.grouping) and (kind := archive_kind(source.read(0, HEAD_BYTES))):
         opened = _open_archive(kind, source, stated, job)
         return replace(opened, wrappers=[*wrappers, kind], stem=stem)
-    format, confidence = (stated, Confidence.SURE) if stated else detect(source)
-    if confidence < least:
-        detail = f"it may be {format.name}, or other data; alone, or with from={format.name}, it is read as a picture"
-        raise UnknownFormat(detail, kind=Kind.GUESS.value)
-    frames = (
-        _all_frames(format.read(source, job), job) if confidence is Confidence.SURE else _guessed(format, source, job)
-    )
-    return Opened(format, wrappers, stem, frames)
+    format, confidence = (stated, Confidence.SURE) if stated else detect(source, least)
+    if confidence is Confidence.GUESS:
+        return Opened(format, wrappers, stem, _guessed(format, source, job))
+    return Opened(format, wrappers, stem, _all_frames(format.read(source, job), job))
 
 
 def _guessed(format: Format, source: Source, job: Job) -> list[Picture]:

@@ -21,6 +21,7 @@ FORMATS: tuple[Format, ...] = (
     *modern.FORMATS,
 )
 DEFAULT = png.PNG  # also of previews, since every browser shows it
+COMPACT = modern.WEBP  # of thumbnails that would be large without loss
 
 BY_ALIAS = {alias: format for format in FORMATS for alias in (format.name, *format.extensions)}
 _WRITTEN_BY_ALIAS = {alias: format for alias, format in BY_ALIAS.items() if format.write}
@@ -32,7 +33,7 @@ _IN_DETECTION_ORDER = sorted(FORMATS, key=lambda format: not format.has_magic)
 OWN_READING_OPTIONS = tuple(dict.fromkeys(option for format in _IN_DETECTION_ORDER for option in format.reading))
 
 
-def detect(source: Source) -> tuple[Format, Confidence]:
+def detect(source: Source, least: Confidence) -> tuple[Format, Confidence]:
     """The first format that is sure of the file, or else the first that guesses."""
     head, guess = source.read(0, HEAD_BYTES), None
     for format in _IN_DETECTION_ORDER:
@@ -43,6 +44,9 @@ def detect(source: Source) -> tuple[Format, Confidence]:
             guess = format
     if not guess:
         raise _unknown(head, source)
+    if least > Confidence.GUESS:
+        detail = f"it may be {guess.name}, or other data; alone, or with from={guess.name}, it is read as a picture"
+        raise UnknownFormat(detail, kind=Kind.GUESS.value)
     return guess, Confidence.GUESS
 
 

@@ -67,7 +67,8 @@ def test_a_cut_at_any_length_never_invents_pixels_in_silence(format, data):
 @every_sample
 def test_salvage_keeps_only_true_rows(format, data):
     whole, _ = rgba(data)
-    for length in range(len(data)) if format != "plan9-text" else ():
+    # What is salvaged of BDF is glyphs, not rows.
+    for length in range(len(data)) if format not in ("plan9-text", "bdf") else ():
         try:
             rgba(data[:length])
         except Damaged:

@@ -22,7 +22,7 @@ def samples():
             *(saved(veiled, "plan9", chan=chan) for chan in ("k1", "k4", "m8", "r5g6b5", "a8r8g8b8")),
             saved(color, "plan9", compress=False),
             b.plan9("1", (-3, -1, 5, 1), range(6)),
-            b.plan9("3", (0, 0, 6, 2), [252, 188, 253, 189] * 3),
+            b.plan9("3", (0, 0, 6, 2), [243, 239] * 6),
             font,
             font + saved(grey, "plan9"),
         ],
