@@ -4,12 +4,17 @@ The inner loops run on pointers, so that they vectorize. Each public function fi
 length that the loops are given, and takes its pointers by a checked index.
 """
 
-from libc.stdint cimport int8_t, int16_t, uint8_t, uint32_t, uint64_t
-from libc.string cimport memcpy
+from libc.math cimport log2
+from libc.stdint cimport int16_t, uint8_t, uint32_t, uint64_t
+from libc.string cimport memcpy, memset
 
 cdef enum:
     NONE, SUB, UP, AVERAGE, PAETH
+    SUM, ENTROPY, PAIRS
     LANES = 8  # bytes in the largest pixel
+
+# By the sum, the last is left out and ties go to the first, as in Pillow: its choice is then among ours.
+cdef int[5] TURNS = [NONE, UP, SUB, PAETH, AVERAGE]
 
 
 cdef extern from *:
@@ -52,7 +57,8 @@ cdef inline uint8_t predicted(int filter, int16_t left, int16_t up, int16_t corn
     """Paeth's choice is made by where one bound falls, which gives the same as the standard's three distances."""
     cdef int16_t low = min(left, up), high = max(left, up), bound = 3 * corner - up - left
     if filter == PAETH:
-        return high if bound <= low else low if high <= bound else corner
+        corner = low if high <= bound else corner
+        return high if bound <= low else corner
     return left if filter == SUB else up if filter == UP else (left + up) >> 1 if filter == AVERAGE else 0
 
 
@@ -61,6 +67,11 @@ cdef inline void undo_by_pixel(int filter, const uint8_t *data, const uint8_t *a
     """Each step writes LANES bytes. Those past its pixel are rubbish, which the next steps write over."""
     cdef lanes left = no_lanes(), corner = no_lanes(), up
     cdef Py_ssize_t i = 0
+    cdef uint8_t last = 0
+    if step == 1:  # a lone byte is quicker in a plain register
+        for i in range(size):
+            last = out[i] = data[i] + predicted(filter, last, above[i], above[i - 1] if i else 0)
+        return
     while i + LANES <= size:
         up = load(above + i)
         if filter == AVERAGE:
@@ -144,4 +155,63 @@ def filter_rows(const uint8_t[:, ::1] rows, const uint8_t[::1] above, Py_ssize_t
     with nogil:
         for y in range(rows.shape[0]):
             apply(stored[y, 0], &rows[y, 0], up, &stored[y, 1], rows.shape[1], pixel_bytes)
+            up = &rows[y, 0]
+
+
+cdef uint64_t cost_by_sum(const uint8_t *data, Py_ssize_t size) noexcept nogil:
+    cdef uint64_t total = 0
+    cdef Py_ssize_t i
+    for i in range(size):
+        total += min(data[i], <uint8_t>-data[i])
+    return total
+
+
+cdef uint64_t cost_by_entropy(const uint8_t *data, Py_ssize_t size) noexcept nogil:
+    cdef uint32_t counts[256]
+    cdef double bits = 0
+    cdef Py_ssize_t i
+    memset(counts, 0, sizeof(counts))
+    for i in range(size):
+        counts[data[i]] += 1
+    for i in range(256):
+        if counts[i]:
+            bits += counts[i] * log2(<double>size / counts[i])
+    return <uint64_t>bits
+
+
+cdef uint64_t cost_by_pairs(const uint8_t *data, Py_ssize_t size, uint32_t *seen, uint32_t mark) noexcept nogil:
+    """How many different pairs of bytes there are. `seen` has a place for each, and none holds `mark` yet."""
+    cdef uint64_t total = 0
+    cdef Py_ssize_t i, pair
+    for i in range(1, size):
+        pair = data[i - 1] << 8 | data[i]
+        total += seen[pair] != mark
+        seen[pair] = mark
+    return total
+
+
+def choose_filters(const uint8_t[:, ::1] rows, const uint8_t[::1] above, Py_ssize_t pixel_bytes, int measure,
+                   uint8_t[:, ::1] stored):
+    """Start each row of `stored` with the filter that costs it least by that measure. The rest of it is scratch."""
+    cdef uint32_t[::1] seen = memoryview(bytearray(4 << 16)).cast("I")
+    cdef const uint8_t *up = &above[0]
+    cdef uint8_t *out
+    cdef Py_ssize_t y, size = rows.shape[1]
+    cdef uint64_t cost, least = 0
+    cdef int turn, filter
+    check_lengths(stored, rows, above, pixel_bytes)
+    with nogil:
+        for y in range(rows.shape[0]):
+            out = &stored[y, 1]
+            for turn in range(4 if measure == SUM else 5):
+                filter = TURNS[turn]
+                apply(filter, &rows[y, 0], up, out, size, pixel_bytes)
+                if measure == SUM:
+                    cost = cost_by_sum(out, size)
+                elif measure == ENTROPY:
+                    cost = cost_by_entropy(out, size)
+                else:
+                    cost = cost_by_pairs(out, size, &seen[0], 5 * y + filter + 1)
+                if filter == NONE or cost < least:
+                    stored[y, 0], least = filter, cost
             up = &rows[y, 0]

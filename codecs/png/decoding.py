@@ -37,7 +37,7 @@ class _Run:
 class Decoder:
     def __init__(self, contents: Contents, job: Job) -> None:
         self._contents, self._shape, self._job = contents, contents.shape, job
-        self.dtype = np.dtype(np.uint16 if self._shape.depth == 16 else np.uint8)
+        self.dtype: np.dtype[np.unsignedinteger] = np.dtype(np.uint16 if self._shape.depth == 16 else np.uint8)
         self._key = self._transparent_color()
         self.layout = self._layout()
 

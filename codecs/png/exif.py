@@ -46,7 +46,7 @@ def upright(picture: Picture, orientation: int, job: Job) -> Picture:
     header = picture.header
     job.check_whole(header.width, header.height)
     if orientation > 4:
-        resolution, aspect = (pair and pair[::-1] for pair in (header.resolution, header.aspect))
+        resolution, aspect = header.resolution and header.resolution[::-1], header.aspect and header.aspect[::-1]
         header = replace(header, width=header.height, height=header.width, resolution=resolution, aspect=aspect)
 
     def bands() -> Bands:

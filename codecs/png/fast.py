@@ -1,86 +1,95 @@
-"""effort=fast: each band is filtered and deflated on its own, so that idle cores can share the work.
-
-A sync flush ends each on a byte boundary, and so they join into one stream. No band refers to another, which is why
-the bytes are the same however many threads there are.
-"""
+"""effort=fast: each band is filtered and deflated on its own, in the way that suits a sample of it."""
 
 import zlib
 from collections.abc import Iterator
-from dataclasses import dataclass
 
+import numpy as np
 from isal import isal_zlib
 
 from ..core.job import Job
 from ..core.model import BAND_BYTES, Array, Picture
 from ..core.parallel import map_in_order
+from ._deflate import literals, most_literal_bytes
 from .filters import Filter, filtered
+from .joining import EMPTY_LAST_BLOCK, Part, joined
 from .layout import packed_rows
 
-_ZLIB_HEADER, _EMPTY_LAST_BLOCK = b"\x78\x01", b"\x03\x00"
-_ADLER_BASE = 65521
 _BAND_LEVEL, _TRIAL_LEVEL = 2, 1
 _LEAD_BYTES = 8
 # Each filter's weight in a trial. Unfiltered rows gain the most from repeats that a sample is too short to show.
 _FILTERS = {Filter.NONE: 0.9, Filter.UP: 1.0, Filter.SUB: 1.0}
 _SAMPLED_BYTES = 1 << 14
+_SAMPLED_STRIPS = 4
+_GRAINY = 0.25  # of their size, above which packed rows may owe little to repeats
 _SMALL_BYTES = 1 << 14  # an icon, which one zlib stream packs better than joined ones
-
-
-@dataclass(frozen=True, slots=True)
-class _Deflated:
-    data: bytes
-    adler: int
-    size: int
 
 
 def deflated(picture: Picture, job: Job) -> Iterator[bytes]:
     """The pieces of the zlib stream."""
     header, channels = picture.header, picture.layout.channels
     if header.width * header.height * channels <= _SMALL_BYTES:
-        data = [filtered(_best_filter(*band, channels), *band, channels).data for band in packed_rows(picture)]
-        yield zlib.compress(b"".join(data), zlib.Z_BEST_SPEED)
-        return
-    adler = 1
+        data = [filtered(_best_filter(*band, channels)[0], *band, channels).data for band in packed_rows(picture)]
+        return iter([zlib.compress(b"".join(data), zlib.Z_BEST_SPEED)])
     threads = job.allowance.threads if header.width * channels <= BAND_BYTES else 1
-    yield _ZLIB_HEADER
-    for band in map_in_order(lambda band: _deflate(*band, channels), packed_rows(picture), threads):
-        adler = _joined_adler(adler, band.adler, band.size)
-        yield band.data
-    yield _EMPTY_LAST_BLOCK + adler.to_bytes(4)
+    return joined(map_in_order(lambda band: _part(*band, channels), packed_rows(picture), threads), EMPTY_LAST_BLOCK)
 
 
-def _deflate(rows: Array, above: Array, channels: int) -> _Deflated:
-    data = filtered(_best_filter(rows, above, channels), rows, above, channels)
-    return _Deflated(b"".join(_blocks(data, _BAND_LEVEL)), isal_zlib.adler32(data), data.size)
+def _part(rows: Array, above: Array, channels: int) -> Part:
+    filter, share = _best_filter(rows, above, channels)
+    if share > _GRAINY and _needs_no_matches(rows, filter, channels):
+        data = filtered(Filter.PAETH, rows, above, channels)
+        return Part.of(data, _without_matches(data))
+    data = filtered(filter, rows, above, channels)
+    return Part.of(data, _with_matches(data, _BAND_LEVEL))
 
 
-def _blocks(data: Array, level: int) -> Iterator[bytes]:
+def _with_matches(data: Array, level: int) -> bytes:
     """Deflate so that the same data always gives the same bytes.
 
     When ISA-L's main loop starts a stream, it hashes the stream's own address, and now and then that changes a match.
     A lead that is too short for the loop starts the stream without it.
     """
-    packer, flat = isal_zlib.compressobj(level, wbits=-15), data.ravel()
+    packer, flat, blocks = isal_zlib.compressobj(level, wbits=-15), data.ravel(), []
     for part in flat[:_LEAD_BYTES], flat[_LEAD_BYTES:]:
-        yield packer.compress(part)
-        yield packer.flush(isal_zlib.Z_SYNC_FLUSH)
+        blocks += [packer.compress(part), packer.flush(isal_zlib.Z_SYNC_FLUSH)]
+    return b"".join(blocks)
 
 
-def _best_filter(rows: Array, above: Array, channels: int) -> Filter:
-    """Try each on a few rows from the middle. Photographs want one, and text and palettes mostly none."""
+def _without_matches(data: Array) -> bytes:
+    out = np.empty(most_literal_bytes(data.size), np.uint8)
+    return out[: literals(data.ravel(), out)].tobytes()
+
+
+def _best_filter(rows: Array, above: Array, channels: int) -> tuple[Filter, float]:
+    """Try each on a few rows from the middle, and return the best with the share of their size that it leaves.
+
+    Photographs want a filter, and text and palettes mostly none.
+    """
     if channels == 1 and rows.size <= _SMALL_BYTES:
-        return Filter.NONE
+        return Filter.NONE, 0
     count = max(2, _SAMPLED_BYTES // rows.shape[1])
     top = max(0, (len(rows) - count) // 2)
     sample, above = rows[top : top + count, :_SAMPLED_BYTES], (rows[top - 1] if top else above)[:_SAMPLED_BYTES]
-
-    def weighted_size(filter: Filter) -> float:
-        return sum(map(len, _blocks(filtered(filter, sample, above, channels), _TRIAL_LEVEL))) * _FILTERS[filter]
-
-    return min(_FILTERS, key=weighted_size)
+    sizes = {filter: _trial_size(filter, filtered(filter, sample, above, channels)) for filter in _FILTERS}
+    best = min(sizes, key=sizes.__getitem__)
+    return best, sizes[best] / sample.size
 
 
-def _joined_adler(first: int, second: int, second_size: int) -> int:
-    low = (first & 0xFFFF) + (second & 0xFFFF) - 1
-    high = (first >> 16) + (second >> 16) + second_size * ((first & 0xFFFF) - 1)
-    return high % _ADLER_BASE << 16 | low % _ADLER_BASE
+def _trial_size(filter: Filter, data: Array) -> float:
+    return len(_with_matches(data, _TRIAL_LEVEL)) * _FILTERS[filter]
+
+
+def _needs_no_matches(rows: Array, filter: Filter, channels: int) -> bool:
+    """A photograph has few repeats, and is packed smaller and several times as fast with no search for them.
+
+    A flat area would then cost a bit a byte, so this sample is spread over the band.
+    """
+    count = max(2, _SAMPLED_BYTES // 2 // rows.shape[1])
+    if (step := len(rows) // _SAMPLED_STRIPS) < 2 * count:
+        return False
+
+    def sample(filter: Filter) -> Array:
+        tops = range(step // 2, len(rows) - count + 1, step)
+        return np.concatenate([filtered(filter, rows[top : top + count], rows[top - 1], channels) for top in tops])
+
+    return len(_without_matches(sample(Filter.PAETH))) < _trial_size(filter, sample(filter))

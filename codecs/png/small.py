@@ -1,86 +1,117 @@
-"""effort=small: the whole picture is held, and the smallest of several exact encodings wins."""
+"""effort=small: the whole picture is held. Samples choose its form and filter, and libdeflate does its best."""
 
 import zlib
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Iterable
+from dataclasses import dataclass
+from itertools import pairwise, product
 
 import deflate
 import numpy as np
 
 from ..core.job import Job
 from ..core.memory import require_room
-from ..core.model import Array, Layout, Picture
-from ..pixels.color import is_grey, without_palette
-from ..pixels.palette import exactly_indexed
-from ..pixels.samples import select
+from ..core.model import Array, Picture
+from ..core.parallel import map_in_order
 from ..pixels.whole import from_array, to_array
-from .filters import Filter, filtered, filtered_by_row
-from .layout import bit_depth, packed_rows, palette_chunks
+from ._deflate import left_open
+from .filters import Filter, filtered
+from .forms import exact_forms
+from .joining import Part, joined
+from .layout import packed_rows, palette_chunks
 
-_TRIAL_LEVEL = 4
-_NEARLY_AS_SMALL = 1.03
-_MOST_FINALISTS = 3
+_FILTERS = (Filter.NONE, Filter.SUB, Filter.AVERAGE, Filter.LEAST_SUM, Filter.LEAST_ENTROPY, Filter.FEWEST_PAIRS)
+_TRIAL_LEVEL, _BEST_LEVEL = 5, 11  # below 11, zlib wins on some photographs
+_STRIP_ROWS, _SAMPLED_SHARE, _FEWEST_SAMPLED_BYTES = 16, 8, 1 << 16
+_PART_BYTES = 1 << 21
+_LEAST_PACKED_A_PART = 1 << 15  # each starts with no history, which costs some hundred bytes
+_MODEST_BYTES = 1 << 20
+_PLAIN = 100  # to 1, from which libdeflate's many short blocks may cost more than it gains
+_LONGEST_CHUNK = 1 << 30
+
+
+@dataclass(frozen=True, slots=True)
+class _Form:
+    picture: Picture
+    rows: Array  # packed
+
+    @staticmethod
+    def of(picture: Picture) -> "_Form":
+        return _Form(picture, np.concatenate([rows for rows, _ in packed_rows(picture)]))
+
+    def filtered(self, filter: Filter, top: int, bottom: int) -> Array:
+        above = self.rows[top - 1] if top else np.zeros_like(self.rows[0])
+        return filtered(filter, self.rows[top:bottom], above, self.picture.layout.channels)
+
+    @property
+    def overhead(self) -> int:
+        return len(palette_chunks(self.picture.layout))
+
+
+@dataclass(frozen=True, slots=True)
+class _Trial:
+    form: _Form
+    filter: Filter
+    size: int  # of the pixel data, as the sample foretells it
+
+    @property
+    def total(self) -> int:
+        return self.size + self.form.overhead
 
 
 def smallest(picture: Picture, job: Job) -> tuple[Picture, Iterable[bytes]]:
+    """Return the picture in the layout that won, and the pieces of its zlib stream."""
     picture = from_array(picture.header, to_array(picture, job))
-    return _best(list(_exact_forms(picture, job)))
+    return _best_of(picture, exact_forms(picture), job)
 
 
 def deflated(picture: Picture, job: Job) -> Iterable[bytes]:
-    return _best([from_array(picture.header, to_array(picture, job))])[1]
+    """In its own layout."""
+    job.hold_whole(picture.header.width, picture.header.height)
+    return _best_of(picture, [picture], job)[1]
 
 
-def _best(forms: list[Picture]) -> tuple[Picture, Iterable[bytes]]:
-    trials = []
-    for form in forms:
-        for filter in (*Filter, None):
-            size = len(palette_chunks(form.layout)) + len(_deflated(_data(form, filter), _TRIAL_LEVEL))
-            trials.append((size, form, filter))
-    trials.sort(key=lambda trial: trial[0])
-    files = []
-    for size, form, filter in trials[:_MOST_FINALISTS]:
-        if size <= trials[0][0] * _NEARLY_AS_SMALL:
-            data = _data(form, filter)
-            files.append((form, [_deflated(data, 12 if len(data) < 1 << 24 else 7)]))
-            files.append((form, [zlib.compress(data)]))
-            if len(data) > 1 << 22:
-                break
-    return min(files, key=lambda file: len(palette_chunks(file[0].layout)) + len(file[1][0]))
+def _best_of(picture: Picture, pictures: Iterable[Picture], job: Job) -> tuple[Picture, Iterable[bytes]]:
+    forms = list(map(_Form.of, pictures))
+    threads = job.allowance.threads if forms[0].rows.size > _FEWEST_SAMPLED_BYTES else 1
+    best = min(map_in_order(lambda way: _tried(*way), product(forms, _FILTERS), threads), key=lambda trial: trial.total)
+    form, size = best.form, best.form.rows.size
+    results = [(form, _stream(best, threads))]
+    # With much to pack, libdeflate wins by a clear margin. With little, a few bytes decide, and no trial foretells them.
+    if size <= _MODEST_BYTES or len(results[0][1]) * _PLAIN < size:
+        results.append(_as_is_usual(_Form.of(picture)))
+    form, stream = min(results, key=lambda result: result[0].overhead + len(result[1]))
+    return form.picture, (stream[at : at + _LONGEST_CHUNK] for at in range(0, len(stream), _LONGEST_CHUNK))
 
 
-def _deflated(data: bytes, level: int) -> bytes:
-    require_room(len(data))  # for the output; the binding does not check that it got a compressor
-    return bytes(deflate.zlib_compress(data, level))
+def _as_is_usual(form: _Form) -> tuple[_Form, bytes]:
+    """By the filters that the standard advises and zlib's default level, which is what Pillow's size comes from."""
+    indexed = form.picture.layout.color == "palette"
+    data = form.filtered(Filter.NONE if indexed else Filter.LEAST_SUM, 0, len(form.rows))
+    packer = zlib.compressobj(memLevel=9, strategy=zlib.Z_DEFAULT_STRATEGY if indexed else zlib.Z_FILTERED)
+    return form, packer.compress(data.data) + packer.flush()
 
 
-def _data(picture: Picture, filter: Filter | None) -> bytes:
-    def one_band(rows: Array, above: Array) -> Array:
-        size = picture.layout.channels
-        return filtered_by_row(rows, above, size) if filter is None else filtered(filter, rows, above, size)
-
-    return b"".join(one_band(*band).data for band in packed_rows(picture))
-
-
-def _exact_forms(picture: Picture, job: Job) -> Iterator[Picture]:
-    if picture.layout.color == "palette":
-        yield picture  # its own order may be the best
-    direct = _with_fewest_samples(without_palette(picture))
-    yield from_array(direct.header, to_array(direct, job))
-    if (indexed := exactly_indexed(direct)) and bit_depth(indexed.layout) < bit_depth(
-        direct.layout
-    ) * direct.layout.channels:
-        yield from_array(indexed.header, to_array(indexed, job))
+def _tried(form: _Form, filter: Filter) -> _Trial:
+    height = len(form.rows)
+    step = _STRIP_ROWS * min(_SAMPLED_SHARE, -(-form.rows.size // _FEWEST_SAMPLED_BYTES), -(-height // _STRIP_ROWS))
+    tops = range((step - _STRIP_ROWS) // 2, height, step)
+    sample = np.concatenate([form.filtered(filter, top, top + _STRIP_ROWS) for top in tops])
+    return _Trial(form, filter, len(_by_libdeflate(sample, _TRIAL_LEVEL)) * height // len(sample))
 
 
-def _with_fewest_samples(picture: Picture) -> Picture:
-    layout = picture.layout
-    grey = layout.color == "grey" or all(map(is_grey, picture.bands()))
-    alpha = layout.alpha if layout.alpha and any(band[:, :, -1].min() < 255 for band in picture.bands()) else None
-    channels = ([0] if grey else [0, 1, 2]) + ([layout.channels - 1] if alpha else [])
-    picture = picture.mapped(Layout("grey" if grey else "rgb", alpha), lambda band: select(band, channels))
-    if len(channels) > 1:
-        return picture
-    levels = np.flatnonzero(sum(np.bincount(band.ravel(), minlength=256) for band in picture.bands()))
-    depth = next(depth for depth in (1, 2, 4, 8) if not (levels % (255 // ((1 << depth) - 1))).any())
-    return picture.mapped(replace(picture.layout, depth=depth))
+def _stream(trial: _Trial, threads: int) -> bytes:
+    rows = trial.form.rows
+    pairs = min(-(-rows.size // (2 * _PART_BYTES)), trial.size // (2 * _LEAST_PACKED_A_PART), len(rows) // 2)
+    count = max(1, 2 * pairs)
+
+    def part(span: tuple[int, int]) -> Part:
+        data = trial.form.filtered(trial.filter, *span)
+        blocks = _by_libdeflate(data, _BEST_LEVEL)
+        return Part.of(data, blocks if span[1] == len(rows) else left_open(blocks))
+
+    return b"".join(joined(map_in_order(part, pairwise(len(rows) * n // count for n in range(count + 1)), threads)))
+
+
+def _by_libdeflate(data: Array, level: int) -> bytes:
+    require_room(data.size)  # for the output; the binding does not check that it got a compressor
+    return bytes(deflate.deflate_compress(data.ravel().data, level))
