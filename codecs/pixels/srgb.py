@@ -122,9 +122,10 @@ def _by_matrix(primaries: Primaries, curve: Curve, space: Space, summary: str) -
         return curve(np.linspace(0, 1, largest + 1)).astype(np.float32)
 
     def change(colors: NDArray[Any]) -> Array:
-        light = [light_of(np.iinfo(colors.dtype).max).take(plane) for plane in planes_of(colors)]
+        light = [light_of(np.iinfo(colors.dtype).max).take(plane) for plane in np.moveaxis(colors, 2, 0)]
         mixed = (sum(map(np.multiply, light, row), np.float32(0.5)) for row in weights)
-        return interleave([_encoded().take(np.clip(plane, 0, _LINEAR_LEVELS).astype(np.uint16)) for plane in mixed])
+        levels = (np.clip(plane, 0, _LINEAR_LEVELS).astype(np.uint16) for plane in mixed)
+        return interleave([np.asarray(_encoded().take(plane)) for plane in levels])
 
     return Conversion(len(matrix), change, summary)
 

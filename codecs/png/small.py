@@ -76,7 +76,7 @@ def _best_of(picture: Picture, pictures: Iterable[Picture], job: Job) -> tuple[P
     best = min(map_in_order(lambda way: _tried(*way), product(forms, _FILTERS), threads), key=lambda trial: trial.total)
     form, size = best.form, best.form.rows.size
     results = [(form, _stream(best, threads))]
-    # With much to pack, libdeflate wins by a clear margin. With little, a few bytes decide, and no trial foretells them.
+    # With much to pack, libdeflate wins by a clear margin. With little, a few bytes decide.
     if size <= _MODEST_BYTES or len(results[0][1]) * _PLAIN < size:
         results.append(_as_is_usual(_Form.of(picture)))
     form, stream = min(results, key=lambda result: result[0].overhead + len(result[1]))

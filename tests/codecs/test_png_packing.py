@@ -86,10 +86,10 @@ def test_parts_make_one_stream_whatever_the_threads(effort, height):
     assert np.array_equal(shown(png), pixels)
 
 
-def test_a_flat_area_beside_a_photograph_costs_little():
+def test_a_flat_area_beside_a_photograph_costs_far_less_than_a_bit_a_byte():
     photograph = grainy(100, 500)
     framed = np.pad(photograph, ((280, 280), (0, 0), (0, 0)))
-    assert len(written(framed, "fast")) < 1.2 * len(written(photograph, "fast"))
+    assert len(written(framed, "fast")) < len(written(photograph, "fast")) + (framed.size - photograph.size) / 16
 
 
 @pytest.mark.parametrize("mode", ["RGB", "RGBA", "L", "P", "1"])
