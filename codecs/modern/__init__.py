@@ -1,22 +1,40 @@
-"""The bridge to Pillow. Each format names its one plugin, so no other ever sees a stranger's bytes."""
+"""Today's formats, but for PNG. Each names its one decoder, so no other ever sees a stranger's bytes."""
 
-from ..core.format import Format, sure
+import re
+
+from ..core.format import Detector, Format, sure
 from ..core.options import BACKGROUND, DITHER
-from . import pnm, readers, writers
+from . import bmp
+from .gif import reader as gif_reader
 from .gif import writer as gif_writer
+from .heif import reader as heif_reader
+from .jpeg import reader as jpeg_reader
+from .jpeg import writer as jpeg_writer
+from .pnm import reader as pnm_reader
+from .pnm import writer as pnm_writer
+from .tiff import reader as tiff_reader
+from .tiff import writer as tiff_writer
+from .tiff.pages import RAW_STARTS
+from .webp import reader as webp_reader
 from .webp import writer as webp_writer
+
+
+def _starting_with(*signatures: bytes) -> Detector:
+    pattern = re.compile(b"|".join(signatures), re.DOTALL)
+    return sure(lambda head, source: bool(pattern.match(head)))
+
 
 JPEG = Format(
     name="jpeg",
     title="JPEG",
     extensions=("jpg", "jpeg"),
     media_type="image/jpeg",
-    detect=sure(readers.detector(rb"\xff\xd8\xff")),
-    read=readers.read_jpeg,
-    write=writers.write_jpeg,
-    options=(writers.JPEG_QUALITY,),
+    detect=_starting_with(rb"\xff\xd8\xff"),
+    read=jpeg_reader.read,
+    write=jpeg_writer.write,
+    options=(jpeg_writer.QUALITY,),
     fitting=(BACKGROUND,),
-    keeps=frozenset({"resolution", "comments"}),
+    keeps=frozenset({"resolution", "aspect", "comments"}),
     largest_side=65500,
 )
 
@@ -25,8 +43,8 @@ WEBP = Format(
     title="WebP",
     extensions=("webp",),
     media_type="image/webp",
-    detect=sure(readers.detector(rb"RIFF....WEBP")),
-    read=readers.read_webp,
+    detect=_starting_with(rb"RIFF....WEBP"),
+    read=webp_reader.read,
     write=webp_writer.write,
     write_animation=webp_writer.write_animation,
     options=(webp_writer.QUALITY,),
@@ -38,8 +56,8 @@ GIF = Format(
     title="GIF",
     extensions=("gif",),
     media_type="image/gif",
-    detect=sure(readers.detector(rb"GIF8[79]a")),
-    read=readers.read_gif,
+    detect=_starting_with(rb"GIF8[79]a"),
+    read=gif_reader.read,
     write=gif_writer.write,
     write_animation=gif_writer.write_animation,
     fitting=(BACKGROUND, DITHER),
@@ -52,11 +70,11 @@ TIFF = Format(
     title="TIFF",
     extensions=("tif", "tiff"),
     media_type="image/tiff",
-    detect=sure(readers.detector(rb"II[*+]\0|MM\0[*+]")),
-    read=readers.read_tiff,
-    write=writers.write_tiff,
-    write_all=writers.write_tiff_pages,
-    keeps=frozenset({"resolution", "comments"}),
+    detect=_starting_with(rb"II[*+]\0|MM\0[*+]", *RAW_STARTS),
+    read=tiff_reader.read,
+    write=tiff_writer.write,
+    write_all=tiff_writer.write_pages,
+    keeps=frozenset({"resolution", "aspect", "comments"}),
 )
 
 BMP = Format(
@@ -64,23 +82,41 @@ BMP = Format(
     title="BMP",
     extensions=("bmp",),
     media_type="image/bmp",
-    detect=sure(readers.detector(rb"BM.{12}[\x0c\x28\x34\x38\x40\x6c\x7c]\0\0\0")),
-    read=readers.read_bmp,
-    write=writers.write_bmp,
+    detect=_starting_with(rb"BM.{12}[\x0c\x10\x28\x34\x38\x40\x6c\x7c]\0\0\0"),
+    read=bmp.read,
+    write=bmp.write,
     fitting=(BACKGROUND,),
     keeps=frozenset({"resolution"}),
 )
 
 PNM = Format(
-    name=pnm.NAME,
+    name=pnm_reader.NAME,
     title="PNM",
     extensions=("pnm", "ppm", "pgm", "pbm"),
     media_type="image/x-portable-anymap",
-    detect=sure(pnm.detect),
-    read=pnm.read,
-    write=pnm.write,
+    detect=sure(pnm_reader.detect),
+    read=pnm_reader.read,
+    write=pnm_writer.write,
     fitting=(BACKGROUND,),
     keeps=frozenset({"comments"}),
 )
 
-FORMATS = (JPEG, WEBP, GIF, TIFF, BMP, PNM)
+HEIC = Format(
+    name=heif_reader.HEIC,
+    title="HEIC",
+    extensions=("heic", "heif"),
+    media_type="image/heic",
+    detect=sure(heif_reader.is_heic),
+    read=heif_reader.read_heic,
+)
+
+AVIF = Format(
+    name=heif_reader.AVIF,
+    title="AVIF",
+    extensions=("avif",),
+    media_type="image/avif",
+    detect=sure(heif_reader.is_avif),
+    read=heif_reader.read_avif,
+)
+
+FORMATS = (JPEG, WEBP, GIF, TIFF, BMP, PNM, HEIC, AVIF)

@@ -1,222 +1,156 @@
-"""Pillow's frames as pictures: within the limits, the right way up, and with its errors as ours."""
+"""Pillow's images as pictures: within the limits, the right way up, and with its errors as ours."""
 
-import re
 import struct
-import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
-from functools import partial
-from itertools import count
+from dataclasses import replace
+from typing import IO, cast
 
-import numpy as np
-from PIL import ExifTags, Image, ImageFile, TiffImagePlugin
+from PIL import Image
 
-from ..core.errors import Damaged, Unsupported, is_disk_full
+from ..core.errors import Damaged, PaleopixError, Unsupported, is_disk_full
 from ..core.job import Job
 from ..core.memory import require_room
-from ..core.model import Array, Bands, Header, Picture, cut_into_bands
-from ..core.notices import Notice
+from ..core.model import GREY, Bands, Header, Picture, band_rows
 from ..core.source import Source, SourceFile
 from ..pixels.whole import from_array
-from .libtiff import complaints
 from .modes import Samples, plan
-from .tags import describe, read_exif
 
-_FAULTS = (OSError, ValueError, SyntaxError, EOFError, IndexError, KeyError, TypeError, ArithmeticError, struct.error)
-_BEYOND_PILLOW = re.compile(r"unknown pixel mode|Unsupported BMP (bitfields|compression)")
+Load = Callable[[], Image.Image]
+
+_FAULTS = (
+    *(OSError, ValueError, SyntaxError, EOFError, RuntimeError),
+    *(LookupError, TypeError, ArithmeticError, struct.error),
+)
 _ROW_BYTES_A_COLUMN = 32
-_DEEP_COLOR = re.compile(r"(RGBA?;16)([BLN])")
+_TO_UPRIGHT = {
+    2: Image.Transpose.FLIP_LEFT_RIGHT,
+    3: Image.Transpose.ROTATE_180,
+    4: Image.Transpose.FLIP_TOP_BOTTOM,
+    5: Image.Transpose.TRANSPOSE,
+    6: Image.Transpose.ROTATE_270,
+    7: Image.Transpose.TRANSVERSE,
+    8: Image.Transpose.ROTATE_90,
+}
 
 
-@dataclass(frozen=True, slots=True)
-class Traits:
-    """The plugin to use, and what our own look at the file has found."""
+class Decoder:
+    """Decodes the frames of one file, and holds only the last."""
 
-    name: str
-    plugin: type[ImageFile.ImageFile]
-    bits: int | None = None  # a sample
-    frames: int | None = None
-    exif: bytes = b""
-    working_bytes: int = 0  # the most that its library takes for a pixel, beside the image
-    canvas: int = 0  # the pixels that merely opening it works on
+    def __init__(self, format: str, source: Source, job: Job, working_bytes: int = 0) -> None:
+        """`working_bytes` is the most that the format's library takes for a pixel, beside the image."""
+        self.format, self.source = format, source
+        self._job, self._working_bytes = job, working_bytes
+        self._most_needed = 0
+        self._held: tuple[Load, Image.Image] | None = None
+
+    def admit(self, width: int, height: int, channels: int = 4) -> None:
+        """Check a size that the library will work on against the limits."""
+        if min(width, height) < 1:
+            raise Damaged(self.format, f"the header gives {width}×{height} pixels", 0)
+        self._job.limits.check_picture(width, height, channels)
+        self._job.check_whole(width, height)
+        self._most_needed = max(self._most_needed, (self._working_bytes * height + _ROW_BYTES_A_COLUMN) * width)
+
+    def admit_frames_up_to(self, number: int, header: Header) -> None:
+        """A frame of an animation is drawn over all those before it."""
+        pixels = (number + 1) * header.width * header.height
+        self._job.limits.check("max_pixels", pixels, f"pixels in the animation up to frame {number}")
+
+    @contextmanager
+    def faults_as_damage(self, offset: int = 0) -> Iterator[None]:
+        try:
+            require_room()
+            yield
+        except Image.DecompressionBombError as why:
+            raise Unsupported(self.format, str(why)) from None
+        except _FAULTS as why:
+            if is_disk_full(why):
+                raise
+            self.rule_out_memory()
+            cause = " ".join(str(why).split()) or "it cannot be read"
+            raise Damaged(self.format, cause, min(offset, self.source.size)) from None
+
+    def rule_out_memory(self) -> None:
+        """A library that could not allocate says that the file is broken."""
+        require_room(self._most_needed + self.source.size)
+
+    def picture(
+        self, stored: Header, samples: Samples, load: Load, job: Job, orientation: int = 1, offset: int = 0
+    ) -> Picture:
+        """`stored` and `load` give the picture before it is turned, and `offset` is where its data starts."""
+        header = turned(stored, orientation)
+
+        def bands() -> Bands:
+            with self.faults_as_damage(offset):
+                image = self._upright(stored, load, orientation)
+            step = band_rows(header.width * header.layout.channels)
+            for top in range(0, header.height, step):
+                with self.faults_as_damage(offset):
+                    band = samples.band(image.crop((0, top, header.width, min(top + step, header.height))), job)
+                yield band
+
+        return Picture(header, bands)
+
+    def _upright(self, stored: Header, load: Load, orientation: int) -> Image.Image:
+        if not self._held or self._held[0] is not load:
+            self._held = None
+            self._job.hold_whole(stored.width, stored.height)
+            image = load()
+            image.load()
+            if image.size != (stored.width, stored.height):
+                raise ValueError("a frame does not have the size that the header gives")
+            self._held = load, image.transpose(_TO_UPRIGHT[orientation]) if orientation > 1 else image
+        return self._held[1]
 
 
-def read(traits: Traits, source: Source, job: Job) -> Iterator[Picture]:
-    file = _File(traits, source, job)
-    with file.faults_as_damage():
-        frames = file.pages() if traits.name == "tiff" else file.animation()
-        for number, frame in enumerate(frames):
-            yield Picture(frame.header, partial(file.bands, number, frame))
+def as_file(source: Source) -> IO[bytes]:
+    return cast(IO[bytes], SourceFile(source))
+
+
+def turned(header: Header, orientation: int) -> Header:
+    if orientation < 5:
+        return header
+    resolution = header.resolution and (header.resolution[1], header.resolution[0])
+    aspect = header.aspect and (header.aspect[1], header.aspect[0])
+    return replace(header, width=header.height, height=header.width, resolution=resolution, aspect=aspect)
+
+
+def later_page(survey: Callable[[Job], Picture], job: Job) -> Picture:
+    """A page after the first. Its faults and losses count only if it is read, so that they block no other."""
+    own = job.child()
+    try:
+        picture = survey(own)
+    except PaleopixError as error:
+        return unreadable(error)
+    job.spend_metadata(sum(map(len, picture.header.comments)))
+
+    def bands() -> Bands:
+        try:
+            yield from picture.bands()
+        finally:
+            for notice, details in own.warnings.items():
+                for detail in details:
+                    job.warn(notice, detail)
+
+    return Picture(picture.header, bands, is_page=True)
+
+
+def unreadable(error: PaleopixError) -> Picture:
+    def bands() -> Bands:
+        yield from ()
+        raise error
+
+    return Picture(Header(1, 1, GREY), bands, is_page=True)
 
 
 def from_pillow(image: Image.Image, job: Job) -> Picture:
     """A caller's own image. If our plugin opened it, its header is kept."""
     image.load()
-    samples = plan("pillow", image, None, job)
+    samples = plan("pillow", image, job)
     header = Header(*image.size, samples.layout)
     if isinstance(opened := image.info.get("paleopix"), Header):
         header = replace(opened, width=header.width, height=header.height, layout=header.layout)
         resized = image.size != (opened.width, opened.height)
         header = header.refitted(resized, job.warn)
-    return from_array(header, samples.convert(image, None, job))
-
-
-@dataclass(frozen=True, slots=True)
-class _Frame:
-    header: Header
-    samples: Samples
-    orientation: int
-
-
-class _File:
-    def __init__(self, traits: Traits, source: Source, job: Job) -> None:
-        self._traits, self._source, self._job = traits, source, job
-        self._file = SourceFile(source)
-        self._pixels = traits.canvas  # the most that the library works on at once
-        self._row_pixels = 0
-        self._image: ImageFile.ImageFile | None = None
-        self._decoded: tuple[int, Array] | None = None
-
-    @contextmanager
-    def faults_as_damage(self) -> Iterator[None]:
-        try:
-            require_room()
-            yield
-        except Image.DecompressionBombError as why:
-            raise Unsupported(self._traits.name, str(why)) from None
-        except (*_FAULTS, NotImplementedError) as why:
-            if is_disk_full(why):
-                raise
-            if _BEYOND_PILLOW.match(str(why)):
-                raise Unsupported(self._traits.name, f"Pillow cannot read this kind of file: {why}") from None
-            self._image = None
-            self._rule_out_memory()
-            raise Damaged(
-                self._traits.name, str(why) or "it cannot be read", min(self._file.tell(), self._source.size)
-            ) from None
-
-    def _rule_out_memory(self) -> None:
-        """A decoder that could not allocate says that the file is broken."""
-        rows = _ROW_BYTES_A_COLUMN * self._row_pixels
-        require_room(self._traits.working_bytes * self._pixels + rows + self._source.size)
-
-    def _open(self) -> ImageFile.ImageFile:
-        self._file.seek(0)
-        return self._traits.plugin(self._file)  # type: ignore[arg-type]
-
-    def pages(self) -> Iterator[_Frame]:
-        image = self._open()
-        for number in count():
-            try:
-                image.seek(number)
-            except EOFError:
-                return
-            yield self._survey(image)
-
-    def animation(self) -> Iterator[_Frame]:
-        image = self._open()
-        first = self._survey(image)
-        frames = self._traits.frames or getattr(image, "n_frames", 1)
-        self._job.limits.check("max_frames", frames, "pictures in the file")
-        if frames > 1:
-            self._job.warn(Notice.METADATA_DROPPED, "the animation's timing")
-        yield first
-        # Each frame of a GIF may have its own palette, so Pillow lays them over each other in RGB.
-        samples = first.samples.in_color() if self._traits.name == "gif" else first.samples
-        yield from [_Frame(replace(first.header, layout=samples.layout), samples, first.orientation)] * (frames - 1)
-
-    def _survey(self, image: ImageFile.ImageFile) -> _Frame:
-        job = self._job
-        job.limits.check_picture(*image.size, len(image.getbands()))
-        job.check_whole(*image.size)
-        tile = _tile_pixels(image, job)
-        self._pixels = max(self._pixels, image.width * image.height, tile)
-        self._row_pixels = max(self._row_pixels, image.width)
-        samples = plan(self._traits.name, image, self._traits.bits, job)
-        exif = read_exif(self._traits.exif or image.info.get("exif"), job)
-        orientation = exif.get(ExifTags.Base.Orientation)
-        header = describe(image, Header(*image.size, samples.layout), exif, job)
-        if orientation in (5, 6, 7, 8):
-            turned = (header.resolution[1], header.resolution[0]) if header.resolution else None
-            header = replace(header, width=header.height, height=header.width, resolution=turned)
-        return _Frame(header, samples, orientation if orientation in range(1, 9) else 1)  # type: ignore[arg-type]
-
-    def bands(self, number: int, frame: _Frame) -> Bands:
-        if not self._decoded or self._decoded[0] != number:
-            self._decoded = None
-            header = frame.header
-            if self._traits.name != "tiff":
-                pixels = (number + 1) * header.width * header.height
-                self._job.limits.check("max_pixels", pixels, f"pixels in the animation up to frame {number}")
-            self._job.hold_whole(header.width, header.height)
-            with self.faults_as_damage():
-                image = self._at(number)
-                try:
-                    with complaints() as heard:
-                        decoded = self._decode(image, number, frame)
-                except OSError:
-                    self._rule_out_memory()
-                    yield from self._rows_before_the_cut(image, frame)
-                    raise
-            if heard.of_pixels or heard.of_memory:
-                self._rule_out_memory()
-            if heard.of_pixels:  # libtiff went on, and cannot say at which byte the fault was
-                self._job.tolerate(Damaged(self._traits.name, heard.of_pixels, 0), anything_read=True)
-            self._decoded = number, decoded
-        yield from cut_into_bands(self._decoded[1])
-
-    def _at(self, number: int) -> ImageFile.ImageFile:
-        if not self._image or self._image.tell() >= number:
-            self._image = self._open()
-        while self._image.tell() < number:
-            self._image.seek(self._image.tell() + 1)
-        return self._image
-
-    def _decode(self, image: ImageFile.ImageFile, number: int, frame: _Frame) -> Array:
-        deep = None
-        if frame.samples.largest > 255 and image.mode in ("RGB", "RGBA") and (number == 0 or image.format == "TIFF"):
-            deep = self._low_bytes(number)
-        image.load()
-        pixels = _upright(frame.samples.convert(image, deep, self._job), frame.orientation)
-        if pixels.shape[:2] != (frame.header.height, frame.header.width):
-            raise ValueError("a frame does not have the size that the header gives")
-        return pixels
-
-    def _low_bytes(self, number: int) -> Array | None:
-        """Pillow keeps the high byte of 16-bit color. Told the other byte order, it keeps the low one."""
-        image = self._open()
-        image.seek(number)
-        tiles = []
-        for tile in image.tile:
-            arguments = tile.args if isinstance(tile.args, tuple) else (tile.args,)
-            if arguments[0] == "LA;16B":  # read as four plain bytes, of which the second and fourth are low
-                image.tile = [tile._replace(args="RGBA")]
-                return np.asarray(image)[:, :, [1, 1, 1, 3]]
-            if not (match := _DEEP_COLOR.fullmatch(str(arguments[0]))):
-                return None
-            big = match[2] == "B" or (match[2] == "N" and sys.byteorder == "big")
-            tiles.append(tile._replace(args=(match[1] + ("L" if big else "B"), *arguments[1:])))
-        image.tile = tiles
-        return np.asarray(image)
-
-    def _rows_before_the_cut(self, image: ImageFile.ImageFile, frame: _Frame) -> Bands:
-        """For salvage. libjpeg gives whole rows from the top, and what it never reached is still zero."""
-        if self._traits.name == "jpeg" and frame.orientation == 1:
-            image.tile = []
-            if box := image.getbbox():
-                yield from cut_into_bands(frame.samples.convert(image, None, self._job)[: box[3]])
-
-
-def _tile_pixels(image: Image.Image, job: Job) -> int:
-    """A TIFF's tile is held whole, however small the picture."""
-    if not isinstance(image, TiffImagePlugin.TiffImageFile):
-        return 0
-    across, down = (int(image.tag_v2.get(tag, 0)) for tag in (TiffImagePlugin.TILEWIDTH, TiffImagePlugin.TILELENGTH))
-    job.limits.check("max_buffered_pixels", across * down, f"pixels in a {across}×{down} tile")
-    return across * down
-
-
-def _upright(pixels: Array, orientation: int) -> Array:
-    pixels = pixels.transpose(1, 0, 2) if orientation > 4 else pixels
-    return pixels[:: -1 if orientation in (3, 4, 7, 8) else 1, :: -1 if orientation in (2, 3, 6, 7) else 1]
+    return from_array(header, samples.band(image, job))

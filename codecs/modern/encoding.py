@@ -9,7 +9,7 @@ from PIL import Image
 
 from ..core.job import Job
 from ..core.memory import native_allocations
-from ..core.model import Header
+from ..core.model import Array, Bands, Header
 from ..core.notices import Notice
 
 _MOST_ENCODER_BYTES_A_PIXEL = 64
@@ -23,6 +23,22 @@ def save(image: Image.Image, file: IO[bytes], format: str, **settings: Any) -> N
 def encoded(image: Image.Image, format: str, **settings: Any) -> bytes:
     save(image, file := io.BytesIO(), format, **settings)
     return file.getvalue()
+
+
+def in_strips(bands: Bands, rows: int) -> Bands:
+    """Cut the bands anew, so that each but the last has that many rows."""
+    waiting: list[Array] = []
+    count = 0
+    for band in bands:
+        while count + len(band) >= rows:
+            part, band = band[: rows - count], band[rows - count :]
+            yield np.concatenate([*waiting, part]) if waiting else part
+            waiting, count = [], 0
+        if len(band):
+            waiting.append(band)
+            count += len(band)
+    if waiting:
+        yield np.concatenate(waiting)
 
 
 def joined_comments(header: Header) -> bytes:

@@ -11,14 +11,9 @@ from tests.support.pictures import blocks, by_pillow, converted, info, noise, pi
 
 DEEP = np.random.default_rng(0).integers(0, 1 << 16, (4, 5, 4)).astype(">u2")
 SCALED = np.rint(DEEP / 257).astype(np.uint8)
+SRGB = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+RED_FOR_BLUE = SRGB.replace(b"rXYZ", b"?XYZ").replace(b"bXYZ", b"rXYZ").replace(b"?XYZ", b"bXYZ")
 FRAMES = [Image.fromarray(blocks(8, 9, seed=seed, levels=3)) for seed in range(3)]
-
-
-@pytest.mark.parametrize(("color", "mode"), [(0, "L"), (4, "LA"), (2, "RGB"), (6, "RGBA")])
-def test_16_bit_png_is_scaled(color, mode):
-    png = b.png(5, 4, 16, color, [row.tobytes() for row in DEEP[:, :, : len(mode)]])
-    assert np.array_equal(np.atleast_3d(seen(png, mode)), SCALED[:, :, : len(mode)])
-    assert warnings_of(png) == {"depth-reduced"}
 
 
 @pytest.mark.needs("pnmtotiff")
@@ -38,7 +33,7 @@ def test_16_bit_white_is_zero():
     assert np.array_equal(seen(file, "L"), SCALED[:, :, 0])
 
 
-@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "TIFF"])
+@pytest.mark.parametrize("format", ["JPEG", "PNG", "WEBP", "TIFF", "AVIF"])
 @pytest.mark.parametrize("orientation", range(1, 9))
 def test_every_orientation_is_applied(format, orientation):
     exif = Image.Exif()
@@ -53,33 +48,6 @@ def test_every_orientation_is_applied(format, orientation):
 def test_cmyk_becomes_rgb(format):
     file = by_pillow(Image.new("CMYK", (8, 8), (0, 255, 255, 0)), format)
     assert (seen(file)[0, 0].tolist(), warnings_of(file)) == ([255, 0, 0], {"colors-converted"})
-
-
-@pytest.mark.parametrize("mode", ["RGB", "RGBA", "P"])
-def test_a_profile_is_applied_unless_it_is_srgb(mode):
-    srgb = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
-    swapped = srgb.replace(b"rXYZ", b"?XYZ").replace(b"bXYZ", b"rXYZ").replace(b"?XYZ", b"bXYZ")
-    red = Image.new("RGB", (2, 2), "red").convert(mode)
-    assert warnings_of(by_pillow(red, "PNG", icc_profile=srgb)) == set()
-    assert seen(by_pillow(red, "PNG", icc_profile=swapped))[0, 0].tolist() == [0, 0, 255]
-    assert warnings_of(by_pillow(red, "PNG", icc_profile=swapped)) == {"colors-converted"}
-    assert warnings_of(by_pillow(red, "PNG", icc_profile=b"junk")) == {"metadata-dropped"}
-
-
-@pytest.mark.parametrize(
-    ("depth", "color", "row", "key"),
-    [
-        (1, 0, [0b01000000], b"\0\1"),
-        (2, 0, [0b00_10_0000], b"\0\2"),
-        (4, 0, [0x03], b"\0\3"),
-        (8, 0, [0, 7], b"\0\7"),
-        (16, 0, [1, 1, 1, 2], b"\1\2"),
-        (8, 2, [1, 2, 4, 1, 2, 3], b"\0\1\0\2\0\3"),
-        (16, 2, [1, 2, 3, 4, 5, 7, 1, 2, 3, 4, 5, 6], b"\1\2\3\4\5\6"),
-    ],
-)
-def test_a_transparent_key_becomes_alpha(depth, color, row, key):
-    assert seen(b.png(2, 1, depth, color, [row], b.png_chunk(b"tRNS", key)), "RGBA")[0, :, 3].tolist() == [255, 0]
 
 
 @pytest.mark.parametrize(("format", "transparency"), [("PNG", b"\xff\x80\0"), ("PNG", 1), ("GIF", 1)])
@@ -215,3 +183,75 @@ def test_a_tiff_color_map_of_8_bit_values():
     wide, narrow = (b"".join(struct.pack("<H510x", value << shift) for value in (10, 20, 30)) for shift in (8, 0))
     assert wide in (file := by_pillow(image, "TIFF"))
     assert seen(file.replace(wide, narrow)).tolist() == [[[10, 20, 30]]]
+
+
+def bmp(bits, row, compression=0, color_space=b"", after=b""):
+    info = struct.pack("<IiiHHI36x68s", 124, 1, 1, 1, bits, compression, color_space)
+    return struct.pack("<2s8xI", b"BM", 14 + len(info)) + info + row + after
+
+
+def red_with_profile(format, profile):
+    if format == "BMP":
+        return bmp(24, b"\0\0\xff\0", 0, struct.pack("<4s52xII", b"DEBM", 128, len(profile)), profile)
+    red = Image.new("RGB", (2, 2), "red")
+    if format == "GIF":
+        parts = (profile[at : at + 255] for at in range(0, len(profile), 255))
+        return (
+            by_pillow(red, "GIF")[:-1] + b"!\xff\x0bICCRGBG1012" + b"".join(bytes([len(p)]) + p for p in parts) + b"\0;"
+        )
+    return by_pillow(red, format, icc_profile=profile)
+
+
+@pytest.mark.parametrize("format", ["JPEG", "WEBP", "TIFF", "AVIF", "BMP", "GIF"])
+def test_a_profile_is_applied_unless_it_is_srgb(format):
+    assert warnings_of(red_with_profile(format, SRGB)) == set()
+    assert np.abs(seen(red_with_profile(format, RED_FOR_BLUE))[0, 0] - np.array([0, 0, 255])).max() < 9
+    assert warnings_of(red_with_profile(format, RED_FOR_BLUE)) == {"colors-converted"}
+    assert warnings_of(red_with_profile(format, b"junk")) == {"metadata-dropped"}
+
+
+def test_a_calibrated_bmp():
+    red, green, blue = (
+        [round(share * (1 << 30)) for share in xyz] for xyz in ((0.64, 0.33, 0.03), (0.3, 0.6, 0.1), (0.15, 0.06, 0.79))
+    )
+    usual, swapped = (
+        bmp(24, b"\0\0\xff\0", 0, struct.pack("<4x9i", *ends)) for ends in (red + green + blue, blue + green + red)
+    )
+    assert (warnings_of(usual), warnings_of(bmp(24, bytes(4)))) == (set(), set())
+    assert seen(swapped).tolist() == [[[0, 0, 255]]]
+
+
+@pytest.mark.parametrize(
+    ("bits", "compression", "words"), [(2, 0, "2-bit"), (64, 0, "64-bit"), (0, 4, "JPEG"), (0, 5, "PNG")]
+)
+def test_a_bmp_that_cannot_be_read_is_named(bits, compression, words):
+    with pytest.raises(Unsupported, match=words):
+        converted(bmp(bits, bytes(8), compression))
+
+
+@pytest.mark.parametrize("encoding", ["ascii", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize(
+    "text", ["P1 #c\r\n2 1\r\n10\r\n", "P2\r\n2 1 9\r\n0 # 5\r\n9 #end\r\n", "P3 2 1 1 0 0 0 1 1 1"]
+)
+def test_plain_pnm_as_editors_save_it(text, encoding):
+    assert seen(text.encode(encoding), "L", strict=True).tolist() == [[0, 255]]
+
+
+def test_what_follows_a_plain_pnm():
+    file = b"P2 2 1 255 1 2\n"
+    assert seen(file + b"P2 1 1 255 7\n", "L", frame=1).tolist() == [[7]]
+    assert warnings_of(file + b"3 4\n") == warnings_of(file + b"words") == {"trailing-data"}
+
+
+@pytest.mark.parametrize(("sample", "words"), [(b"256", "over the header's 255"), (b"x", "is not a sample")])
+def test_a_bad_plain_sample_is_named_and_the_rows_before_it_are_salvaged(sample, words):
+    file = b"P2 1 2 255 7 %s\n" % sample
+    with pytest.raises(Damaged, match=words):
+        converted(file)
+    assert seen(file, "L", salvage=True).tolist() == [[7]]
+
+
+def test_a_plain_pnm_of_many_chunks():
+    pixels = noise(500, 400)
+    lines = (b" ".join(b"%d" % value for value in row) for row in pixels.reshape(-1, 100).tolist())
+    assert np.array_equal(seen(b"P3 400 500 255\n" + b" # 12 34\n".join(lines) + b"\n"), pixels)

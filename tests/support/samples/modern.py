@@ -1,8 +1,21 @@
-"""The formats that Pillow reads, and PNM."""
+"""Today's formats, but for PNG."""
+
+import base64
 
 from PIL import Image
 
 from ..pictures import blocks, by_pillow, saved
+
+# 16×16 pixels of `blocks`, by ImageMagick, since no Python package of ours writes HEVC.
+HEIC = base64.b64decode(
+    "AAAAHGZ0eXBoZWljAAAAAG1pZjFoZWljbWlhZgAAAaptZXRhAAAAAAAAACFoZGxyAAAAAAAAAABwaWN0AAAAAAAAAAAAAAAAAAAAAA5waXRtAAAA"
+    "AAACAAAAEGlkYXQAAAAAABAAEAAAADhpbG9jAQAAAERAAAIAAQAAAAAAAAHOAAEAAAAAAAAAdwACAAEAAAAAAAAAAQAAAAAAAAAIAAAAOGlpbmYA"
+    "AAAAAAIAAAAVaW5mZQIAAAEAAQAAaHZjMQAAAAAVaW5mZQIAAAAAAgAAZ3JpZAAAAADVaXBycAAAALNpcGNvAAAAc2h2Y0MBA3AAAAAAAAAAAAAe"
+    "8AD8/fj4AAAPAyAAAQAYQAEMAf//A3AAAAMAkAAAAwAAAwAeugJAIQABACdCAQEDcAAAAwCQAAADAAADAB6gIIEFluqumubAgAAAAwCAAAADAIQi"
+    "AAEABkQBwXPBiQAAABRpc3BlAAAAAAAAAEAAAABAAAAAFGlzcGUAAAAAAAAAEAAAABAAAAAQcGl4aQAAAAADCAgIAAAAGmlwbWEAAAAAAAAAAgAB"
+    "AoECAAICA4QAAAAaaXJlZgAAAAAAAAAOZGltZwACAAEAAQAAAH9tZGF0AAAAcygBrxMh5o0R5yhn+vvoRhN9br7gTJ/YJeNkoUuOsdzW59uvjrGu"
+    "njv2JQ5xB3l6gKjQ21nDwjIB3vcuF4JzEWE/rsCBrz93inRcbpWSgSdzMPU8VXP9/SHib3UsWoeHYKLNAzoVrLpucfOGnCC5V4YHhSM="
+)
 
 
 def samples():
@@ -11,11 +24,18 @@ def samples():
     frames = [Image.fromarray(blocks(6, 13, seed=seed)) for seed in range(3)]
     several = {"save_all": True, "append_images": frames[1:]}
     return {
-        "jpeg": [by_pillow(color, "JPEG"), by_pillow(grey, "JPEG", progressive=True)],
+        "jpeg": [
+            by_pillow(color, "JPEG"),
+            by_pillow(grey, "JPEG", progressive=True),
+            by_pillow(color, "MPO", save_all=True, append_images=[frames[1].copy()]),
+            by_pillow(blocks(40, 13), "JPEG", restart_marker_rows=1),
+        ],
         "webp": [by_pillow(veiled, "WEBP", lossless=True), by_pillow(frames[0], "WEBP", **several)],
         "gif": [by_pillow(mapped, "GIF", transparency=1, comment=b"hello"), by_pillow(frames[0], "GIF", **several)],
         "tiff": [by_pillow(color, "TIFF"), by_pillow(frames[0], "TIFF", compression="tiff_lzw", **several)],
         "bmp": [by_pillow(color, "BMP"), by_pillow(mapped, "BMP")],
+        "heic": [HEIC],
+        "avif": [by_pillow(veiled, "AVIF"), by_pillow(frames[0], "AVIF", **several)],
         "pnm": [
             saved(color, "pnm"),
             saved(bilevel, "pnm") * 2,

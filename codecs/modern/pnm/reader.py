@@ -1,24 +1,22 @@
-"""PBM, PGM, PPM and PAM. Their raw forms are plain rows, so they stream; Pillow reads the ones in decimal."""
+"""Reads PBM, PGM, PPM and PAM. Their rows stream, so that a tall picture can come from netpbm in flat memory."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 import numpy as np
-from PIL import PpmImagePlugin
 
-from ..core.errors import Damaged, Unsupported, quoted
-from ..core.job import Job
-from ..core.model import BILEVEL, GREY, RGB, Bands, Header, Picture, band_rows
-from ..core.notices import Notice
-from ..core.rows import cut_short, plain_rows
-from ..core.source import Source
-from ..core.spool import Spool
-from ..pixels.alpha import flattened
-from ..pixels.color import without_palette
-from ..pixels.samples import scaled_to_8_bits, unpack_grey
-from ..pixels.whole import LAYOUT_OF_CHANNELS
-from . import decoding
+from ...core.errors import Damaged, Unsupported, quoted
+from ...core.format import HEAD_BYTES
+from ...core.job import Job
+from ...core.model import BILEVEL, GREY, RGB, Bands, Header, Picture, band_rows
+from ...core.notices import Notice
+from ...core.rows import cut_short, plain_rows
+from ...core.source import Source
+from ...core.text import TypedText
+from ...pixels.samples import scaled_to_8_bits, unpack_grey
+from ...pixels.whole import LAYOUT_OF_CHANNELS
+from . import plain
 
 NAME = "pnm"
 
@@ -30,11 +28,25 @@ _PAM_FIELD = re.compile(rb"^[ \t]*+([A-Z]++)[ \t]++([0-9]{1,10}+)[ \t]*+$", re.M
 _FOREIGN_TUPLES = re.compile(rb"^TUPLTYPE[ \t]++(?!(?:BLACKANDWHITE|GRAYSCALE|RGB)(?:_ALPHA)?\s)\S", re.MULTILINE)
 _COMMENT = re.compile(rb"# ?([^\r\n]*)")
 _LAST_NUMBER = re.compile(rb"[0-9]+\Z")
+_LAST_COMMENTS = re.compile(rb"(?:\s|#[^\r\n]*+)*+")
+_PLAIN = b"123"
 _PADDING = b"\0 \t\r\n\x1a"
 
 
 def detect(head: bytes, source: Source) -> bool:
+    return _starts_a_picture(head) or _is_marked_text(head)
+
+
+def _starts_a_picture(head: bytes) -> bool:
     return bool(_START.match(head)) and not head[2:3].isdigit()
+
+
+def _is_marked_text(head: bytes) -> bool:
+    """Whether it is a plain form, with a byte-order mark or in UTF-16."""
+    if _starts_a_picture(head):
+        return False
+    typed = TypedText(head).as_bytes()
+    return _starts_a_picture(typed) and typed[1:2] in _PLAIN
 
 
 def _read_header(source: Source, job: Job) -> tuple[Header, int, int]:
@@ -63,26 +75,54 @@ def _read_header(source: Source, job: Job) -> tuple[Header, int, int]:
 
 
 def read(source: Source, job: Job) -> Iterator[Picture]:
+    if _is_marked_text(source.read(0, HEAD_BYTES)):
+        job.reserve(4 * source.size)
+        source = Source.of(TypedText(source.read(0, source.size)).as_bytes())
     while True:
         header, largest, start = _read_header(source, job)
-        kind, width, height = source.read(1, 1), header.width, header.height
-        if kind in b"123":
-            last = _LAST_NUMBER.search(source.read(max(0, source.size - 8), 8))
-            if last and 10 * int(last[0]) <= largest and kind != b"1":
-                job.warn(Notice.TRUNCATED, "no line end follows the last sample, which may have lost digits")
-            traits = decoding.Traits(NAME, PpmImagePlugin.PpmImageFile, 16 if largest > 255 else None)
-            for picture in decoding.read(traits, source, job):
-                yield replace(picture, header=replace(picture.header, comments=header.comments))
-            return
-        row_bytes = (width + 7) // 8 if kind == b"4" else width * header.layout.channels * (2 if largest > 255 else 1)
-        yield _raw(source, start, header, row_bytes, largest, job)
-        if (rows := (source.size - start) // row_bytes) < height:
-            raise cut_short(NAME, source, rows, height)
-        source = source.slice(start + row_bytes * height)
-        if not detect(source.read(0, 64), source):
+        read_picture = _read_plain if source.read(1, 1) in _PLAIN else _read_raw
+        source = source.slice((yield from read_picture(source, start, header, largest, job)))
+        if not _starts_a_picture(source.read(0, 64)):
             if not source.only_padding_from(0, _PADDING):
                 job.warn(Notice.TRAILING_DATA, f"{source.size:,} bytes follow the last picture")
             return
+
+
+def _row_bytes(header: Header, largest: int) -> int:
+    return header.width * header.layout.channels * (2 if largest > 255 else 1)
+
+
+def _read_raw(source: Source, start: int, header: Header, largest: int, job: Job) -> Generator[Picture, None, int]:
+    """Yield the picture, and return where it ends."""
+    row_bytes = (header.width + 7) // 8 if header.layout.depth == 1 else _row_bytes(header, largest)
+    yield _raw(source, start, header, row_bytes, largest, job)
+    if (rows := (source.size - start) // row_bytes) < header.height:
+        raise cut_short(NAME, source, rows, header.height)
+    return start + row_bytes * header.height
+
+
+def _read_plain(source: Source, start: int, header: Header, largest: int, job: Job) -> Generator[Picture, None, int]:
+    """Like `_read_raw`."""
+    bilevel, row_bytes = header.layout.depth == 1, _row_bytes(header, largest)
+    found = plain.rewrite(source, start, header.width * header.height * header.layout.channels, largest, bilevel, job)
+    rows = found.samples.size // row_bytes
+    damage = Damaged(NAME, found.fault, found.end) if found.fault else cut_short(NAME, source, rows, header.height)
+    last = _LAST_NUMBER.search(source.read(max(0, source.size - 8), 8))
+    if found.end == source.size and last and 10 * int(last[0]) <= largest and not bilevel:
+        job.warn(Notice.TRUNCATED, "no line end follows the last sample, which may have lost digits")
+    sound = replace(header, height=rows, layout=GREY if bilevel else header.layout)
+
+    def bands() -> Bands:
+        for band in _raw(found.samples, 0, sound, row_bytes, largest, job).bands():
+            yield ~band if bilevel else band
+        if rows < header.height:
+            raise damage
+
+    yield Picture(header, bands)
+    if rows < header.height:
+        raise damage
+    after = _LAST_COMMENTS.match(source.read(found.end, 4096))
+    return found.end + (after.end() if after else 0)
 
 
 def _raw(source: Source, start: int, header: Header, row_bytes: int, largest: int, job: Job) -> Picture:
@@ -99,13 +139,3 @@ def _raw(source: Source, start: int, header: Header, row_bytes: int, largest: in
             yield np.asarray(samples, np.uint8) if largest == 255 else scaled_to_8_bits(samples, largest)
 
     return Picture(header, bands)
-
-
-def write(picture: Picture, sink: Spool, job: Job) -> None:
-    picture = without_palette(flattened(picture, job))
-    header, bilevel = picture.header, picture.layout.depth == 1
-    comments = b"".join(b"# %s\n" % line for comment in header.comments for line in comment.splitlines())
-    kind = 4 if bilevel else 5 if picture.layout.color == "grey" else 6
-    sink.write(b"P%d\n%s%d %d\n%s" % (kind, comments, header.width, header.height, b"" if bilevel else b"255\n"))
-    for band in picture.bands():
-        sink.write(np.packbits(band[:, :, 0] == 0, axis=1) if bilevel else band)

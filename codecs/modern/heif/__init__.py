@@ -1,0 +1,1 @@
+"""HEIC and AVIF: the same container around two video codecs."""

@@ -1,0 +1,3 @@
+from ...core.model import Array
+
+def compress(data: Array) -> bytes: ...
