@@ -12,10 +12,8 @@ from .header import FAX_TYPES, PLAIN_TYPES, STRUCTURAL, PicfileDetails, name_of
 
 def header_lines(header: Header, type: str, channels: Channels, has_cmap: bool, job: Job) -> list[bytes]:
     carried = header.details_as(PicfileDetails)
-    old = carried or PicfileDetails((b"TYPE=",))
-    wanted = set(header.comments)
-    lines = [line for line in old.lines if line in wanted or name_of(line) in STRUCTURAL]
-    old = replace(old, lines=tuple(lines))
+    old = _with_current_comments(carried or PicfileDetails((b"TYPE=",)), header)
+    lines = list(old.lines)
 
     def put(name: bytes, value: str | None) -> None:
         place = next((at for at, line in enumerate(lines) if name_of(line) == name), len(lines))
@@ -45,6 +43,14 @@ def header_lines(header: Header, type: str, channels: Channels, has_cmap: bool, 
         put(b"CMAP", "" if has_cmap else None)
     known = set(old.comments)
     return lines + [line for comment in header.comments if comment not in known for line in _as_lines(comment, job)]
+
+
+def _with_current_comments(details: PicfileDetails, header: Header) -> PicfileDetails:
+    """A PNG's chunk may have the lines and not repeat them as comments. Then only a gamma is out of date."""
+    current = set(header.comments or (line for line in details.comments if not name_of(line).endswith(b"_gamma")))
+    return replace(
+        details, lines=tuple(line for line in details.lines if line in current or name_of(line) in STRUCTURAL)
+    )
 
 
 def carried_channels(details: PicfileDetails) -> Channels | None:

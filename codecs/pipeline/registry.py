@@ -25,8 +25,10 @@ COMPACT = modern.WEBP  # of thumbnails that would be large without loss
 
 BY_ALIAS = {alias: format for format in FORMATS for alias in (format.name, *format.extensions)}
 _WRITTEN_BY_ALIAS = {alias: format for alias, format in BY_ALIAS.items() if format.write}
-# A file's extension says what it holds only if the format can be detected: most files in .c hold no cursor.
-TELLING_EXTENSIONS = frozenset(alias for alias, format in BY_ALIAS.items() if format.detect is not never)
+# A file's extension says what it holds only if the format is found unasked: most files in .c hold no cursor.
+TELLING_EXTENSIONS = frozenset(
+    alias for alias, format in BY_ALIAS.items() if format.detect is not never or format.grouping
+)
 
 _IN_DETECTION_ORDER = sorted(FORMATS, key=lambda format: not format.has_magic)
 

@@ -15,7 +15,7 @@ from tests.support.damage import exercise, mutated
 from tests.support.pictures import converted, info, seen
 from tests.support.samples import samples
 
-DETECTED = [format for format in FORMATS if format.detect is not never]
+DETECTED = [format for format in FORMATS if format.detect is not never or format.grouping]
 CHANGES = {"alpha-flattened", "alpha-rounded", "colors-reduced", "depth-reduced", "ink-inverted", "lossy-compression"}
 
 every_sample = pytest.mark.parametrize(

@@ -81,7 +81,8 @@ def test_only_the_registry_knows_the_formats():
     assert not [
         (str(path), text)
         for path, node in found
-        if node not in docstrings and not (path.name == "registry.py" and isinstance(node, ast.Name | ast.alias))
+        if node not in docstrings
+        and not (path.name == "registry.py" and isinstance(node, ast.Name | ast.Attribute | ast.alias))
         for _, text in ast.iter_fields(node)
         if isinstance(text, str) and named.search(text)
     ]
