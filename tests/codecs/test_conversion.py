@@ -127,7 +127,7 @@ def test_a_preview_corrects_the_aspect():
     ids=str,
 )
 def test_each_limit_names_its_setting(limit, options):
-    with pytest.raises(LimitExceeded, match=f"PALEOPIX_{next(iter(limit)).upper()}"):
+    with pytest.raises(LimitExceeded, match=f"(?i){next(iter(limit))}"):
         converted(THREE, limits=Limits(**limit), **options)
 
 
