@@ -9,7 +9,7 @@ from ...core.model import Bands, Picture
 from ...core.options import FRAME, Options
 from ...pipeline import conversion
 from ...pipeline.opening import Opened
-from ...pipeline.registry import FORMATS, TO
+from ...pipeline.registry import COMPACT, TO
 from ...pixels.scale import shrunk
 
 SIZE = 160
@@ -17,7 +17,7 @@ SIZE = 160
 _AS_SEEN = {"cursor": "merged", "glyphs": "sheet"}  # as stored, these are two planes and a hairline
 # A photograph's thumbnail is ten times as large without loss, and a page may hold thousands.
 _MOST_EXACT_BYTES = 6 << 10
-_LOSSY = {TO.name: next(format.name for format in FORMATS if format.media_type == "image/webp"), "quality": "75"}
+_LOSSY = {TO.name: COMPACT.name, "quality": "75"}
 
 
 @dataclass(frozen=True)
