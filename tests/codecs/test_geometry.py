@@ -215,3 +215,11 @@ def test_the_kernel_checks_both_ends(start, channels, room):
     rows, weights = np.zeros((1, 4 * channels), np.uint8), np.ones((1, 2), np.float32)
     with pytest.raises(IndexError):
         _scale.across(rows, np.intp([start]), weights, channels, np.zeros((1, room), np.uint8))
+
+
+@pytest.mark.parametrize("orientation", [1, 3, 6])
+def test_a_jpeg_that_is_shrunk_while_decoded_still_agrees_with_pillow(orientation):
+    (exif := Image.Exif())[0x0112] = orientation
+    photo = by_pillow(Image.fromarray(noise(20, 30)).resize((1203, 804)), "JPEG", exif=exif)
+    theirs = ImageOps.fit(ImageOps.exif_transpose(Image.open(io.BytesIO(photo))), (32, 32), Image.Resampling.LANCZOS)
+    assert np.abs(seen(photo, resize="32x32", fit="cover").astype(int) - theirs).mean() < 1
