@@ -24,7 +24,8 @@ _TRIAL_LEVEL, _BEST_LEVEL = 5, 11  # below 11, zlib wins on some photographs
 _STRIP_ROWS, _SAMPLED_SHARE, _FEWEST_SAMPLED_BYTES = 16, 8, 1 << 16
 _PART_BYTES = 1 << 21
 _LEAST_PACKED_A_PART = 1 << 15  # each starts with no history, which costs some hundred bytes
-_MODEST_BYTES = 1 << 20
+_MODEST_BYTES = 1 << 20  # up to which a few bytes may decide
+_CHECKED_SHARE, _CLEARLY_LESS = 24, 0.99
 _PLAIN = 100  # to 1, from which libdeflate's many short blocks may cost more than it gains
 _LONGEST_CHUNK = 1 << 30
 
@@ -41,6 +42,17 @@ class _Form:
     def filtered(self, filter: Filter, top: int, bottom: int) -> Array:
         above = self.rows[top - 1] if top else np.zeros_like(self.rows[0])
         return filtered(filter, self.rows[top:bottom], above, self.picture.layout.channels)
+
+    def sample(self, filter: Filter, share: int) -> Array:
+        """One strip of rows in every `share`, filtered."""
+        step = _STRIP_ROWS * min(share, -(-len(self.rows) // _STRIP_ROWS))
+        tops = range((step - _STRIP_ROWS) // 2, len(self.rows), step)
+        return np.concatenate([self.filtered(filter, top, top + _STRIP_ROWS) for top in tops])
+
+    @property
+    def usual_filter(self) -> Filter:
+        """What the standard advises."""
+        return Filter.NONE if self.picture.layout.color == "palette" else Filter.LEAST_SUM
 
     @property
     def overhead(self) -> int:
@@ -74,29 +86,25 @@ def _best_of(picture: Picture, pictures: Iterable[Picture], job: Job) -> tuple[P
     forms = list(map(_Form.of, pictures))
     threads = job.allowance.threads if forms[0].rows.size > _FEWEST_SAMPLED_BYTES else 1
     best = min(map_in_order(lambda way: _tried(*way), product(forms, _FILTERS), threads), key=lambda trial: trial.total)
-    form, size = best.form, best.form.rows.size
-    results = [(form, _stream(best, threads))]
-    # With much to pack, libdeflate wins by a clear margin. With little, a few bytes decide.
-    if size <= _MODEST_BYTES or len(results[0][1]) * _PLAIN < size:
-        results.append(_as_is_usual(_Form.of(picture)))
+    results = [(best.form, _stream(best, threads))]
+    given = _Form.of(picture)
+    if not _wins_clearly(best, len(results[0][1]), given):
+        results.append((given, _by_zlib(given.filtered(given.usual_filter, 0, len(given.rows)), given)))
     form, stream = min(results, key=lambda result: result[0].overhead + len(result[1]))
     return form.picture, (stream[at : at + _LONGEST_CHUNK] for at in range(0, len(stream), _LONGEST_CHUNK))
 
 
-def _as_is_usual(form: _Form) -> tuple[_Form, bytes]:
-    """By the filters that the standard advises and zlib's default level, which is what Pillow's size comes from."""
-    indexed = form.picture.layout.color == "palette"
-    data = form.filtered(Filter.NONE if indexed else Filter.LEAST_SUM, 0, len(form.rows))
-    packer = zlib.compressobj(memLevel=9, strategy=zlib.Z_DEFAULT_STRATEGY if indexed else zlib.Z_FILTERED)
-    return form, packer.compress(data.data) + packer.flush()
+def _wins_clearly(best: _Trial, packed_size: int, given: _Form) -> bool:
+    """Over the usual encoding, which must be made as well if it might be the smaller."""
+    if not _MODEST_BYTES < best.form.rows.size < packed_size * _PLAIN:
+        return False
+    ours = _by_libdeflate(best.form.sample(best.filter, _CHECKED_SHARE), _BEST_LEVEL)
+    return len(ours) < _CLEARLY_LESS * len(_by_zlib(given.sample(given.usual_filter, _CHECKED_SHARE), given))
 
 
 def _tried(form: _Form, filter: Filter) -> _Trial:
-    height = len(form.rows)
-    step = _STRIP_ROWS * min(_SAMPLED_SHARE, -(-form.rows.size // _FEWEST_SAMPLED_BYTES), -(-height // _STRIP_ROWS))
-    tops = range((step - _STRIP_ROWS) // 2, height, step)
-    sample = np.concatenate([form.filtered(filter, top, top + _STRIP_ROWS) for top in tops])
-    return _Trial(form, filter, len(_by_libdeflate(sample, _TRIAL_LEVEL)) * height // len(sample))
+    sample = form.sample(filter, min(_SAMPLED_SHARE, -(-form.rows.size // _FEWEST_SAMPLED_BYTES)))
+    return _Trial(form, filter, len(_by_libdeflate(sample, _TRIAL_LEVEL)) * len(form.rows) // len(sample))
 
 
 def _stream(trial: _Trial, threads: int) -> bytes:
@@ -115,3 +123,10 @@ def _stream(trial: _Trial, threads: int) -> bytes:
 def _by_libdeflate(data: Array, level: int) -> bytes:
     require_room(data.size)  # for the output; the binding does not check that it got a compressor
     return bytes(deflate.deflate_compress(data.ravel().data, level))
+
+
+def _by_zlib(data: Array, form: _Form) -> bytes:
+    """With the usual filter, this is the usual encoding: the one that Pillow's size comes from."""
+    strategy = zlib.Z_DEFAULT_STRATEGY if form.usual_filter is Filter.NONE else zlib.Z_FILTERED
+    packer = zlib.compressobj(memLevel=9, strategy=strategy)
+    return packer.compress(data.data) + packer.flush()

@@ -103,5 +103,5 @@ def test_effort_small_never_loses_to_pillow_by_a_few_bytes(mode):
 
 
 def test_effort_small_never_loses_to_pillow_on_a_plain_picture():
-    file = by_pillow(np.tile(noise(1, 300), (1200, 1, 1)), "PNG")
+    file = by_pillow(np.pad(noise(20, 20), ((0, 1200), (0, 1200), (0, 0))), "PNG")
     assert len(converted(file, effort="small")[0]) <= len(file)
