@@ -1,6 +1,7 @@
 """What the writers share. We fit each picture ourselves, so that Pillow changes nothing unannounced."""
 
-import io
+import os
+import tempfile
 from typing import IO, Any
 
 import numpy as np
@@ -21,8 +22,11 @@ def save(image: Image.Image, file: IO[bytes], format: str, **settings: Any) -> N
 
 
 def encoded(image: Image.Image, format: str, **settings: Any) -> bytes:
-    save(image, file := io.BytesIO(), format, **settings)
-    return file.getvalue()
+    """Through a file with a descriptor, since only then does Pillow release the GIL."""
+    with open(os.memfd_create("paleopix"), "w+b") if hasattr(os, "memfd_create") else tempfile.TemporaryFile() as file:
+        save(image, file, format, **settings)
+        file.seek(0)
+        return file.read()
 
 
 def in_strips(bands: Bands, rows: int) -> Bands:

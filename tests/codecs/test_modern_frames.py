@@ -8,7 +8,7 @@ from PIL import GifImagePlugin, Image
 
 import paleopix.codecs
 from paleopix.codecs.modern.webp.chunks import chunk, pack_24
-from tests.support.pictures import blocks, by_pillow, converted, noise, piped, seen, warnings_of
+from tests.support.pictures import blocks, by_pillow, converted, info, noise, piped, seen, warnings_of
 
 FRAMES = [Image.fromarray(blocks(8, 9, seed=seed, levels=3)) for seed in range(3)]
 RED, GREEN, CLEAR = [255, 0, 0, 255], [0, 255, 0, 255], [0] * 4
@@ -78,3 +78,7 @@ def test_data_after_the_end(format):
     file = by_pillow(noise(4, 4), format)
     converted(file + bytes(9), strict=True)
     assert warnings_of(file + b"and then some more") == {"trailing-data"}
+
+
+def test_a_gif_of_every_grey_in_order_is_grey():
+    assert info(by_pillow(Image.linear_gradient("L"), "GIF"))["frames"][0]["color"] == "grey"

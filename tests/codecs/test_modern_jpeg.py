@@ -115,3 +115,7 @@ def test_strips_join_into_the_pixels_of_one_scan_on_any_number_of_threads(channe
     assert np.array_equal(
         shown(file), shown(by_pillow(pixels, "JPEG", quality=quality, subsampling=2 * (quality < 90)))
     )
+
+
+def test_a_profile_that_lacks_a_part_is_named():
+    assert warnings_of(PLAIN[:2] + b"\xff\xe2\0\x11ICC_PROFILE\0\1\2x" + PLAIN[2:]) == {"metadata-dropped"}

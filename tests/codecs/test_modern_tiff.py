@@ -165,3 +165,10 @@ def test_pages_keep_their_own_comments():
     file, _ = converted(b"P5 #one\n1 1 255 \1P5 #two\n1 1 255 \2", "tiff", frame="all")
     assert [frame["metadata"]["comments"] for frame in info(file)["frames"]] == [["one"], ["two"]]
     assert [shown(png, "L").item() for png in b.unzipped(converted(file, frame="all")[0]).values()] == [1, 2]
+
+
+def test_a_stale_subifd_hides_no_page():
+    file = tiff((PICTURE, {331: 99999}), (PICTURE[::-1], {})).replace(
+        struct.pack("<HH", 331, 4), struct.pack("<HH", 330, 4)
+    )
+    assert np.array_equal(seen(file, "L", frame=1), PICTURE[::-1])

@@ -11,9 +11,10 @@ from .. import exif
 from . import blocks
 from .blocks import NAME
 
+GREYS = bytes(level for level in range(256) for _ in "rgb")  # stands in where a file has no palette
+
 _LOOPS = (blocks.LOOPING, b"ANIMEXTS1.0")
 _PROFILE, _XMP = b"ICCRGBG1012", b"XMP DataXMP"
-_GREYS = bytes(level for level in range(256) for _ in "rgb")  # for a file without any palette
 _OLD_RESTORE = 4  # an early draft's number, which browsers still honor
 
 
@@ -50,7 +51,7 @@ class Contents:
         signature, self.width, self.height, flags, _, self.aspect = blocks.SCREEN.unpack(self._take(blocks.SCREEN.size))
         if not signature.startswith(b"GIF8"):
             raise Damaged(NAME, "the file does not start with GIF's signature", 0)
-        self._palette = self._take_palette(flags) or _GREYS
+        self._palette = self._take_palette(flags) or GREYS
         self._control = Control()
         try:
             self._read_blocks()

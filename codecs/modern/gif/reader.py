@@ -4,13 +4,14 @@ import io
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import accumulate
 
 import numpy as np
 from PIL import GifImagePlugin, Image
 
 from ...core.errors import Damaged
 from ...core.job import Job
-from ...core.model import RGB, Array, Header, Layout, Picture
+from ...core.model import GREY, RGB, Array, Header, Layout, Picture
 from ...core.notices import Notice
 from ...core.source import Source
 from ...pixels import srgb
@@ -20,9 +21,10 @@ from ..decoding import Decoder
 from ..modes import Samples, checked_indices
 from . import blocks
 from .blocks import NAME, Disposal
-from .parsing import Contents, Frame
+from .parsing import GREYS, Contents, Frame
 
 _RGBA = Layout("rgb", "straight")
+_ALL_GREYS = Layout("palette", palette=GREYS)
 
 
 def read(source: Source, job: Job) -> Iterator[Picture]:
@@ -47,7 +49,9 @@ def _pictures(contents: Contents, decoder: Decoder, job: Job) -> Iterator[Pictur
         if len(frames) > 1:
             header = replace(header, delay=frame.control.delay, loop=contents.plays)
         load = partial(canvas.first_as_indices, layout) if layout.palette else partial(canvas.after, number)
-        yield srgb.in_srgb(decoder.picture(header, Samples(layout), load, job, offset=frame.start), conversion, job)
+        picture = decoder.picture(header, Samples(layout), load, job, offset=frame.start)
+        picture = srgb.in_srgb(picture, conversion, job)
+        yield picture.mapped(GREY) if picture.layout == _ALL_GREYS else picture
 
 
 def _layouts(frames: list[Frame], screen: Header) -> Iterator[Layout]:
@@ -80,6 +84,7 @@ def _with_clear(palette: bytes, index: int) -> Layout:
 class _Canvas:
     def __init__(self, frames: list[Frame], screen: Header, decoder: Decoder, job: Job) -> None:
         self._frames, self._screen, self._decoder, self._job = frames, screen, decoder, job
+        self._pixels_up_to = list(accumulate(frame.width * frame.height for frame in frames))  # some may stick out
         self._next = 0
         self._below: Array | None = None  # what the next frame is drawn on
 
@@ -91,8 +96,9 @@ class _Canvas:
 
     def after(self, number: int) -> Image.Image:
         self._decoder.admit_frames_up_to(number, self._screen)
-        drawn = sum(frame.width * frame.height for frame in self._frames[: number + 1])
-        self._job.limits.check("max_pixels", drawn, f"pixels in the animation up to frame {number}")
+        self._job.limits.check(
+            "max_pixels", self._pixels_up_to[number], f"pixels in the animation up to frame {number}"
+        )
         if self._below is None or self._next > number:
             self._next, self._below = 0, np.zeros((self._screen.height, self._screen.width, 4), np.uint8)
         while True:

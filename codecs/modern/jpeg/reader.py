@@ -28,6 +28,7 @@ _JFIF_UNITS = {0: exif.NO_UNIT, 1: exif.INCH, 2: exif.CENTIMETER}
 _MIRRORS_X, _MIRRORS_Y = (2, 3, 7, 8), (3, 4, 6, 7)  # orientations, by what they do to the stored picture
 _PADDING = b"\0\xff \r\n\x1a"
 _MP_ENTRIES, _MP_THUMBNAILS = 0xB002, 1
+_PROFILE = b"ICC_PROFILE\0"
 _GAIN_MAP = re.compile(rb"hdr-gain-map|HDRGainMap|hdrgainmap|urn:iso:std:iso:ts:21496")
 
 
@@ -72,6 +73,8 @@ class _View:
         work = self.outline.scans * image.width * image.height
         if work > (most := _SCANS_OF_THE_LARGEST_PICTURE * job.limits.max_buffered_pixels):
             raise LimitExceeded(f"pixels in the JPEG's {self.outline.scans:,} scans", work, most, "max_buffered_pixels")
+        if not image.info.get("icc_profile") and any(data.startswith(_PROFILE) for _, data in image.applist):
+            job.warn(Notice.METADATA_DROPPED, "the color profile, whose parts are missing or out of place")
         self._info, tags = image.info, exif.read_tags(image.info, job)
         comments = tuple(text for name, text in image.applist if name == "COM" and text)
         job.spend_metadata(sum(map(len, comments)))

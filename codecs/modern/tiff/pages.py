@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from ...core.errors import Damaged, Unsupported
 from ...core.job import Job
+from ...core.notices import Notice
 from ...core.source import Source
 from ..modes import NO_RANGE
 from .directories import NAME, Directories, Directory, Field, Tag
@@ -95,7 +96,13 @@ def _walk(directories: Directories, job: Job) -> Iterator[Directory]:
             continue
         seen.add(offset)
         job.limits.check("max_frames", (len(seen) - 1) // _DIRECTORIES_A_PICTURE, "pictures in the file")
-        directory = directories.at(offset)
+        try:
+            directory = directories.at(offset)
+        except Damaged:
+            if not parent or _is_reduced(parent):
+                raise
+            job.warn(Notice.METADATA_DROPPED, "a SubIFD that cannot be read")  # editors often leave a stale offset
+            continue
         if parent and _is_reduced(parent):  # a thumbnail that comes first speaks for its picture
             inherited: dict[int, Field] = {tag: parent.fields[tag] for tag in _OF_THE_WHOLE_FILE if tag in parent}
             directory = replace(directory, fields={**inherited, **directory.fields})
