@@ -14,12 +14,11 @@ from ..core.model import Header, Layout, Picture
 from ..core.notices import Notice
 from ..core.source import Source
 from ..core.spool import Spool
-from ..pixels import srgb
+from ..pixels import exif, srgb
 from ..pixels.alpha import flattened
 from ..pixels.color import as_rgb
 from ..pixels.colorimetry import SRGB, Primaries
 from ..pixels.whole import to_pillow
-from . import exif
 from .decoding import Decoder, as_file
 from .encoding import resolution_within, save
 from .modes import Samples, plan

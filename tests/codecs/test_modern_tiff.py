@@ -118,8 +118,8 @@ def test_each_page_reads_only_its_own_part_of_the_file(monkeypatch):
 def test_16_bit_layouts(mode, options, layout):
     deep = np.random.default_rng(0).integers(0, 1 << 16, (19, 21, len(mode))).astype(">u2")
     raw = {"L": "gray", "LA": "graya"}.get(mode, mode)
-    make = f"convert -size 21x19 -depth 16 -endian MSB {raw}:- -define tiff:rows-per-strip=5 {layout} a.tif && tiffcp {options} a.tif b.tif"
-    file = piped(f"{make} && cat b.tif", deep.tobytes())
+    make = f"convert -size 21x19 -depth 16 -endian MSB {raw}:- -define tiff:rows-per-strip=5 {layout} a.tif"
+    file = piped(f"{make} && tiffcp {options} a.tif b.tif && cat b.tif", deep.tobytes())
     assert np.array_equal(np.atleast_3d(seen(file, mode)), np.rint(deep / 257))
 
 

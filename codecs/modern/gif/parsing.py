@@ -7,7 +7,7 @@ from ...core.errors import Damaged
 from ...core.job import Job
 from ...core.notices import Notice
 from ...core.source import Source
-from .. import exif
+from ...pixels import exif
 from . import blocks
 from .blocks import NAME
 

@@ -14,9 +14,8 @@ from ...core.job import Job
 from ...core.model import GREY, RGB, Array, Header, Layout, Picture
 from ...core.notices import Notice
 from ...core.source import Source
-from ...pixels import srgb
+from ...pixels import exif, srgb
 from ...pixels.palette import MOST_ENTRIES
-from .. import exif
 from ..decoding import Decoder
 from ..modes import Samples, checked_indices
 from . import blocks

@@ -15,8 +15,7 @@ from ...core.job import Job
 from ...core.model import Header, Picture
 from ...core.notices import Notice
 from ...core.source import Source
-from ...pixels import srgb
-from .. import exif
+from ...pixels import exif, srgb
 from ..decoding import Decoder, Load, as_file, later_page, turned
 from ..modes import plan, space_of
 from . import boxes

@@ -14,7 +14,7 @@ from ...core.model import Bands, Header, Picture
 from ...core.notices import Notice
 from ...core.options import SALVAGE
 from ...core.source import Source
-from .. import exif
+from ...pixels import exif
 from ..decoding import Decoder, as_file, later_page
 from ..modes import plan
 from ..tiff.directories import Directories

@@ -11,7 +11,7 @@ from ...core.job import Job
 from ...core.model import Header, Picture
 from ...core.notices import Notice
 from ...core.source import Source
-from .. import exif
+from ...pixels import exif
 from ..decoding import Decoder, Load, later_page, unreadable
 from ..modes import Samples, plan
 from . import copies, deep, pages

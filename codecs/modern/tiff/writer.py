@@ -13,10 +13,10 @@ from ...core.model import Array, Header, Picture
 from ...core.parallel import map_in_order
 from ...core.source import Source
 from ...core.spool import Spool
+from ...pixels import exif
 from ...pixels.alpha import with_straight_alpha
 from ...pixels.color import without_palette
 from ...pixels.samples import pack_grey
-from .. import exif
 from ..encoding import in_strips, joined_comments, resolution_within
 from . import _lzw, pages
 from .directories import ASCII, LONG, MAGIC, NAME, RATIONAL, SHORT, Field, Tag, field_of, link_at, packed

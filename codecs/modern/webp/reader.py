@@ -13,7 +13,7 @@ from ...core.job import Job
 from ...core.model import Header, Picture
 from ...core.notices import Notice
 from ...core.source import Source
-from .. import exif
+from ...pixels import exif
 from ..decoding import Decoder
 from ..modes import plan
 from .chunks import DISPOSES, FLAGS_AT, HAS_ALPHA, NAME, unpack_24, walk
