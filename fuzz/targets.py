@@ -114,4 +114,9 @@ TARGETS = {
     "carried": Target(_carried_texts, _carried),
     "pnm": Target(_samples("pnm")),
     "gif": Target(_samples("gif")),
+    "jpeg": Target(_samples("jpeg")),
+    "tiff": Target(_samples("tiff")),
+    "bmp": Target(_samples("bmp")),
+    "webp": Target(_samples("webp")),
+    "heif": Target(_samples("heic", "avif")),
 }
