@@ -136,7 +136,7 @@ class _Canvas:
     def _layout(self) -> Layout:
         """The file's own, unless some of the canvas is ever bare or a palette's colors are mixed."""
         own, steps = self._decoder.layout, self._steps
-        if len(steps) == 0 or (
+        if not steps or (
             self.is_covered_by(0)
             and steps[0].disposal == Disposal.NONE
             and all(step.disposal != Disposal.BACKGROUND for step in steps[:-1])
