@@ -1,32 +1,61 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
-KERNELS := $(shell find codecs -name '*.pyx')
+PIP := pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/$(PIP) --constraint constraints.txt
+KERNELS := $(shell find codecs -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
+MODULES := $(shell find app codecs -name '*.py')
+PROJECT := import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']
+# The tests of one file go to one process, so that they share its servers.
+PYTEST := $(BIN)/pytest -n auto --maxprocesses 8 --dist loadfile
 
-.PHONY: setup serve test lint check packages bench fuzz soak pins clean
+.PHONY: setup serve test test-lowest lint check packages bench fuzz soak pins clean
 
-setup: $(VENV)/.built
+setup: $(VENV)/.built $(VENV)/.bytecode
 
 $(VENV)/.installed: pyproject.toml constraints.txt
-	$(PYTHON) -m venv $(VENV)
-	$(INSTALL) --upgrade setuptools Cython
-	touch $@
+	@echo "Making a Python environment in $(VENV)."
+	@$(PYTHON) -m venv $(VENV)
+	@$(INSTALL) --upgrade setuptools Cython
+	@touch $@
 
 $(VENV)/.built: $(VENV)/.installed setup.py $(KERNELS)
-	$(INSTALL) --no-build-isolation --editable .
-	touch $@
+	@echo "Installing the dependencies and compiling the kernels. That takes about two minutes, and is done once."
+	@$(INSTALL) --no-build-isolation --editable .
+	@touch $@
+
+# Python may be told to write no bytecode itself, and would then compile every module at every start.
+$(VENV)/.bytecode: $(MODULES) | $(VENV)/.built
+	@$(BIN)/python -m compileall -q app codecs
+	@touch $@
 
 # The extras: test, lint, bench and fuzz.
 $(VENV)/.with-%: $(VENV)/.installed | $(VENV)/.built
-	$(INSTALL) $$($(BIN)/python -c "import tomllib; print(*tomllib.load(open('pyproject.toml', 'rb'))['project']['optional-dependencies']['$*'])")
+	$(INSTALL) $$($(BIN)/python -c "$(PROJECT); print(*project['optional-dependencies']['$*'])")
+	touch $@
+
+# The generator of API clients wants an older typer and httpx than ours, so it has an environment of its own.
+$(VENV)/.generator: $(VENV)/.installed
+	$(PYTHON) -m venv $(VENV)/generator
+	grep -vE '^(typer|httpx)==' constraints.txt > $(VENV)/generator/constraints.txt
+	$(VENV)/generator/bin/$(PIP) --constraint $(VENV)/generator/constraints.txt openapi-python-client==0.29.1
+	touch $@
+
+# Each dependency at its lower bound, in a folder that can go before the environment on Python's path.
+$(VENV)/.lowest: $(VENV)/.installed
+	rm -rf $(VENV)/lowest
+	$(BIN)/python -c "$(PROJECT); print(*project['dependencies'], sep='\n')" | sed 's/>=/==/' > $(VENV)/lowest.txt
+	$(BIN)/$(PIP) --target $(VENV)/lowest --requirement $(VENV)/lowest.txt
 	touch $@
 
 serve: setup
 	$(BIN)/paleopix serve $(ARGS)
 
-test: setup $(VENV)/.with-test
-	$(BIN)/pytest $(ARGS)
+test: setup $(VENV)/.with-test $(VENV)/.generator
+	$(PYTEST) $(ARGS)
+
+test-lowest: setup $(VENV)/.with-test $(VENV)/.generator $(VENV)/.lowest
+	PYTHONPATH=$(abspath $(VENV))/lowest $(PYTEST) tests/app tests/codecs $(ARGS)
 
 # mypy cannot follow package-dir, so it is shown the packages as they are installed.
 lint: setup $(VENV)/.with-lint
@@ -37,14 +66,16 @@ lint: setup $(VENV)/.with-lint
 	cd build/typecheck && $(BIN)/mypy --config-file ../../pyproject.toml --strict -p paleopix
 	$(BIN)/hadolint Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml deploy/docker-compose.yml
-	$(BIN)/kubernetes-validate --strict deploy/kubernetes/*.yaml
+	$(BIN)/kubectl kustomize deploy/kubernetes-s3 > build/kubernetes-s3.yaml
+	$(BIN)/kubernetes-validate --strict deploy/kubernetes/*.yaml build/kubernetes-s3.yaml
 
 check: lint test
 
 # The wheel is built from the sdist, so that checks both.
-packages: setup $(VENV)/.with-test
+packages: setup $(VENV)/.with-test $(VENV)/.with-lint
 	rm -rf dist
 	$(BIN)/pyproject-build --quiet
+	$(BIN)/python -m tests.shipping.check_contents dist/*.tar.gz dist/*.whl
 	$(BIN)/python -m tests.shipping.check_install dist/*.whl $(ARGS)
 
 bench: setup $(VENV)/.with-test $(VENV)/.with-bench

@@ -8,8 +8,10 @@ import sys
 import tempfile
 from pathlib import Path
 
+from tests.support.building import unzipped
 from tests.support.pictures import converted
 from tests.support.server import Server
+from tests.support.typed_calls import check_typed_calls
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -20,7 +22,7 @@ def check(package, folder):
     subprocess.run([folder / "bin" / "pip", "install", "--quiet", "--no-cache-dir", *pins, package], check=True)
     (installed,) = folder.glob("lib/*/site-packages")
     assert not (installed / "app").exists() and not (installed / "codecs").exists()
-    assert all((installed / "paleopix" / part / "py.typed").exists() for part in ("app", "codecs"))
+    check_typed_calls(folder, "--python-executable", folder / "bin" / "python")
     with Server(program=folder / "bin" / "paleopix") as server:
         assert b"Drop an old picture" in server.get("/").body
         assets = (CHECKOUT / "app" / "web").glob("*.*s")
@@ -28,6 +30,9 @@ def check(package, folder):
         for name in ("spheres.rle", "dusk.bit", "island.p.Z"):
             example = server.get(f"/assets/examples/{name}").body
             assert server.post("/convert", example).body == converted(CHECKOUT / "examples" / name)[0]
+        assert server.get("/openapi.json").status == server.get("/assets/swagger-ui-bundle.js").status == 200
+        page = unzipped(server.post("/batch?gallery=true", example).body)["index.html"]
+        assert b"<style>" in page
     print(f"{Path(package).name} installs and works")
 
 
