@@ -66,6 +66,7 @@ def test_a_thumbnail_gives_its_picture_the_orientation_and_never_stands_in_for_i
         (tiff((PICTURE, {259: 34887})), "LERC"),
         (tiff((PICTURE, {259: 50001})), "WebP"),
         (tiff((PICTURE, {259: 7, 258: 12})), "12-bit JPEG"),
+        (tiff((PICTURE, {259: 6, 277: 1})), "old-style JPEG"),
         (tiff((PICTURE, {258: 6})), "6-bit grey"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -172,3 +173,12 @@ def test_a_stale_subifd_hides_no_page():
         struct.pack("<HH", 331, 4), struct.pack("<HH", 330, 4)
     )
     assert np.array_equal(seen(file, "L", frame=1), PICTURE[::-1])
+
+
+def test_old_style_jpeg():
+    jpeg = by_pillow(noise(8, 12), "JPEG")
+    start = 8 + 6 + 12 * 10
+    tags = {256: 12, 257: 8, 259: 6, 262: 6, 277: 3, 513: start, 514: len(jpeg)}
+    file = tiff((np.frombuffer(jpeg, np.uint8)[None], tags))
+    assert file.index(jpeg) == start
+    assert np.array_equal(seen(file), shown(file))

@@ -138,6 +138,8 @@ def check_coding(page: Directory) -> None:
         raise Unsupported(NAME, NO_RANGE)
     if compression in (OLD_JPEG, JPEG) and (bits := page.integer(Tag.BitsPerSample, 8)) != 8:
         raise Unsupported(NAME, f"{bits}-bit JPEG in a TIFF cannot be read, only 8-bit")
+    if compression == OLD_JPEG and page.integer(Tag.SamplesPerPixel) == 1:
+        raise Unsupported(NAME, "a grey TIFF in old-style JPEG cannot be read")
     if page.integer(Tag.InkSet, 1) != 1 and page.integer(Tag.PhotometricInterpretation) == CMYK:
         raise Unsupported(NAME, "a TIFF of other inks than CMYK cannot be read")
 
