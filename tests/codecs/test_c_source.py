@@ -51,6 +51,8 @@ CODE = '#include <u.h>\n#define T Texture\nchar *s = "/*", c = \'"\';\nTexture *
         ("Texture /usr/icons/a+b:1 =", "/usr/icons/a+b:1"),
         ("Texture two  words", "two words"),
         ("Texture", None),
+        ('Texture icons//3.5" a=b =', 'icons//3.5" a=b'),
+        ("Texture t = // grey\n", "t"),
         ("static Texture16\nt /* Texture u */ =\n", "t"),
         ("Cursor blit=", "blit"),
     ],
@@ -79,6 +81,17 @@ def test_numbers_may_be_decimal_octal_or_negative():
     assert rows[:5].tolist() == [10, 8, 16, 0xFFFE, 0]
 
 
+def test_a_word_too_wide_keeps_its_low_bits_as_the_compiler_did():
+    text = "Texture16 grey = {" + "0xaaaaaaaa, 0x12344444, 0xaaaaaaaaaaaa, (short) 0x8001," * 4 + "};"
+    assert np.packbits(black(CODE + text)).view(">u2").tolist() == [0xAAAA, 0x4444, 0xAAAA, 0x8001] * 4
+
+
+@pytest.mark.parametrize("head", ["Cursor shapes[16]", "Texture *shades[16]"])
+@pytest.mark.parametrize("before", ["", CODE], ids=["first", "later"])
+def test_sixteen_handles_or_pointers_are_no_picture(before, head):
+    assert confidence(f"{before}{head} = {{{'0, ' * 16}}};\n") is Confidence.NOT_OURS
+
+
 def test_a_cut_declaration_is_damage_that_salvage_stops_at():
     text = CODE + cursor(PLANES) + cursor(PLANES)[:-30]
     with pytest.raises(Damaged, match="ends within a Cursor"):
@@ -101,6 +114,27 @@ def test_a_sun_icon_has_its_stated_size_however_its_lines_break(width):
         assert not warnings_of(text.encode())
 
 
+@pytest.mark.parametrize(
+    ("usual", "odd"),
+    [
+        ("Width=32, Height=9", "Height=9,\n * Width=32"),
+        (" Depth=1,", ""),
+        ("*/\n", "*/\n#define SIDE 32\nshort icon[] = {\n"),
+        ("0x", "0x0"),
+    ],
+    ids=["any order", "no depth", "a directive", "five digits"],
+)
+def test_a_sun_icon_that_was_edited_by_hand(usual, odd):
+    text = sun_icon(ink(9, 32)).replace(usual, odd, 1)
+    assert np.array_equal(black(text), ink(9, 32)) and not warnings_of(text.encode())
+
+
+@pytest.mark.parametrize(("width", "padded"), [(16, 16), (16, 32), (48, 48), (48, 64), (64, 64)])
+def test_a_sun_icons_longs_may_hold_rows_that_are_padded_to_shorts(width, padded):
+    comment = f"/* Format_version=1, Width={width}, Height=16, Depth=1, Valid_bits_per_item=32 */\n"
+    assert np.array_equal(black(comment + hex_words(ink(16, padded), 32, 4)), ink(16, padded)[:, :width])
+
+
 def test_a_sun_icon_of_other_length_than_stated():
     icon = sun_icon(ink(9, 64))
     assert warnings_of(f"{icon}0x1234,".encode()) == {"trailing-data"}
@@ -118,6 +152,10 @@ def test_a_deep_sun_icon_is_grey_with_a_warning():
 def test_eight_shorts_to_a_line_wrap_a_square(side):
     assert np.array_equal(black(hex_words(ink(side, side), 16, 8)), ink(side, side))
     assert seen(converted(by_pillow(ink(side * side // 128, 128), "PNG"), "plan9-text")[0]).shape[1] == 128
+
+
+def test_a_long_to_a_line_is_a_square_of_one_bit():
+    assert np.array_equal(black(hex_words(frame(32, 32), 32, 1)), frame(32, 32))
 
 
 def array(words):
@@ -139,8 +177,12 @@ def array(words):
         hex_words(frame(64, 256), 32, 8),
         array(hex_words(ink(48, 48), 16, 3)),
         array(hex_words(frame(16, 16), 16, 4)),
+        array(hex_words(frame(16, 16), 8, 2)),
+        array(hex_words(frame(48, 192), 32, 6)),
+        hex_words(frame(128, 16), 16, 1),
+        hex_words(np.zeros((32, 32), bool), 16, 8),
     ],
-    ids=range(16),
+    ids=range(20),
 )
 def test_the_shapes_of_faces_and_icons_are_sure(text):
     assert confidence(text) is Confidence.SURE
@@ -160,6 +202,25 @@ def test_the_shapes_of_faces_and_icons_are_sure(text):
 def test_a_table_is_only_a_guess(text):
     assert confidence(text) is Confidence.GUESS
     assert "format-guessed" in warnings_of(text.encode(), strict=True)
+
+
+LOOKALIKES = {
+    "masks": array("".join(f"0x{(2 << bit) - 1:04x},\n" for bit in range(16))),
+    "ranges": array("".join(f"0x{at:04x}, 0x{at + 2:04x}, 0x0020,\n" for at in range(0, 240, 5))),
+    "records": array("{0x0007, 0x0001},\n{0x0002, 0x0001},\n" * 15),
+    "a palette": array("0x00, 0x55, 0xaa,\n" * 16),
+    "character classes": array(hex_words(frame(32, 16), 8, 8)),
+    "a cipher of a face's size": array(hex_words(ink(48, 192), 32, 6)),
+    "a last line that is short": array(hex_words(ink(48, 96), 32, 3)[:-12]),
+    "records with a decimal": "{0x0007, 0x0001, 0x0002},\n" * 20 + "{0, 0, 0}\n",
+    "microcode": hex_words(frame(3000, 16), 16, 1),
+    "a dump": hex_words(frame(100, 64), 8, 8),
+}
+
+
+@pytest.mark.parametrize("name", LOOKALIKES)
+def test_a_table_with_the_layout_of_an_icon_is_only_a_guess(name):
+    assert confidence(LOOKALIKES[name]) is Confidence.GUESS
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ from .words import Words, runs_of_words
 _WORDS_BEFORE_A_STRAY = 16  # fewer say too little about a text that goes on otherwise
 _MOST_RUNS_JUDGED = 256
 _ICON_SIDE = 64  # of the largest real icons that do not state their size
+_TALLEST_STRIP = 4 * _ICON_SIDE  # of icons, one above the other
+_MOST_GROUPS = 3  # a cursor, and its two planes; with more braces, each line is a record
 _FACE_LINES = range(FACE_SIDE - 1, FACE_SIDE + 2)
 
 
@@ -64,30 +66,44 @@ def confidence(typed: TypedText) -> Confidence:
 
 
 def _is_surely_a_picture(words: Words) -> bool:
-    """Bare words get the benefit of more doubt than an array does."""
     drawing = _drawing(words, None)
-    width, height = drawing.shape.width, drawing.height
-    is_array = bool(words.declaration) and not re.search(r"\b(?:Texture|Cursor)", words.declaration)
     if drawing.fault:
-        return _is_a_damaged_face(words, is_array)
-    if width == FACE_SIDE and height in _FACE_LINES:
-        return True
-    if is_array:
-        has_an_icons_size = min(width, height) >= CURSOR_SIDE and height <= _ICON_SIDE
-        return has_an_icons_size and _is_laid_out_as_an_icon(words, drawing) and not _is_noise(drawing.data)
-    if height == 1:
+        return not words.declaration and words.groups <= _MOST_GROUPS and _is_a_damaged_face(words)
+    is_array = bool(words.declaration) and not re.search(r"\b(?:Texture|Cursor)(?:16|2|32)?\s", words.declaration)
+    if drawing.shape.width == FACE_SIDE and drawing.height in _FACE_LINES:
+        is_a_cipher = set(words.lines) != {3} and _is_noise(drawing.data)
+        return not (is_array and (is_a_cipher or _is_in_order(words, drawing)))
+    if words.groups > _MOST_GROUPS:
         return False
-    if _is_laid_out_as_an_icon(words, drawing) and words.fewest_digits == words.most_digits:
-        return True
-    return not (is_tall(width, height) or _is_noise(drawing.data))
+    return _is_an_icon_in_an_array(words, drawing) if is_array else _is_a_bare_icon(words, drawing)
 
 
-def _is_a_damaged_face(words: Words, is_array: bool) -> bool:
+def _is_a_damaged_face(words: Words) -> bool:
     lines = words.lines
     if len(lines) in _FACE_LINES:
         return (words.bits, median_low(lines)) in ((SHORT, 3), (LONG, 3), (LONG, 6), (LONG, 12))
-    is_cut = not is_array and len(lines) < FACE_SIDE and len(words.values) >= _WORDS_BEFORE_A_STRAY
+    is_cut = len(lines) < FACE_SIDE and len(words.values) >= _WORDS_BEFORE_A_STRAY
     return is_cut and words.bits != BYTE and median_low(lines) == 3
+
+
+def _is_a_bare_icon(words: Words, drawing: Drawing) -> bool:
+    """Words with no declaration get the benefit of the doubt: most tables have one."""
+    width, height = drawing.shape.width, drawing.height
+    if not 1 < height <= max(4 * width, _TALLEST_STRIP):
+        return False
+    if _is_laid_out_as_an_icon(words, drawing) and words.fewest_digits == words.most_digits:
+        return True
+    is_a_dump = words.bits == BYTE and width >= 8 * BYTE and width != height
+    return not (is_a_dump or is_tall(width, height) or _is_noise(drawing.data))
+
+
+def _is_an_icon_in_an_array(words: Words, drawing: Drawing) -> bool:
+    width, height = drawing.shape.width, drawing.height
+    if words.bits == BYTE and set(words.lines) != {2}:
+        return False  # a palette, character classes, or X's bitmap, whose bits go the other way
+    has_an_icons_size = min(width, height) >= CURSOR_SIDE and height <= _ICON_SIDE
+    is_a_table = _is_noise(drawing.data) or _is_in_order(words, drawing)
+    return has_an_icons_size and _is_laid_out_as_an_icon(words, drawing) and not is_a_table
 
 
 def _is_laid_out_as_an_icon(words: Words, drawing: Drawing) -> bool:
@@ -97,6 +113,12 @@ def _is_laid_out_as_an_icon(words: Words, drawing: Drawing) -> bool:
         return False
     is_narrow = width <= _ICON_SIDE and width < 8 * words.bits
     return (is_narrow and len(words.lines) == height) or (width == CURSOR_SIDE and is_usual(width, height))
+
+
+def _is_in_order(words: Words, drawing: Drawing) -> bool:
+    """As masks, ranges and maps are."""
+    keys = list(words.values[:: drawing.shape.row_words(words.bits)])
+    return sorted(keys) in (keys, keys[::-1]) and 2 * len(set(keys)) > len(keys)
 
 
 def _is_noise(data: bytes) -> bool:

@@ -82,6 +82,10 @@ def deduce(word_bits: int, lines: Sequence[int], width: int | None = None) -> Sh
     if word_bits == SHORT and set(lines) == {8} and len(lines) in (8, 32):
         return Shape(isqrt(bits), 1)
 
+    # As a Texture32 is. They would also make a 16×16 square of 4 bits.
+    if word_bits == LONG and set(lines) == {1} and len(lines) == LONG:
+        return Shape(LONG, 1)
+
     ragged = any(count != lines[0] for count in lines[:-1]) or lines[-1] > lines[0]
     if ragged or len(lines) == 1 or lines[0] == 1 or (lines[-1] < lines[0] and line_bits > FACE_SIDE * 2):
         for depth in depths:  # the lines are not rows, so look for a square

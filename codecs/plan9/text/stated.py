@@ -2,15 +2,16 @@
 
 import heapq
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 from ...core.model import readable
-from ...core.notices import Notice
 from ...core.text import TypedText
 from .drawing import Drawing
-from .shape import BYTE, DEPTHS, LONG, SHORT, Shape, is_hotspot
-from .words import NO_BREAK_SPACE, runs_of_words
+from .shape import BYTE, LONG, SHORT, Shape, is_hotspot
+from .sun import sun_icons
+from .words import NO_BREAK_SPACE
 
 
 @dataclass(frozen=True)
@@ -44,31 +45,33 @@ _NOT_CODE = re.compile(
     re.DOTALL,
 )
 _TYPE = rf"(?<![\w/.])(?:{'|'.join(_TYPES)})(?=\s)"
+_DECLARATION = re.compile(rf"({_TYPE})\s*+((?:(?!{_TYPE})[^;{{}}=*\[\r\n]){{0,200}}+)\s*+=?\s*+(?=\{{)")
 # Quirk "texture names": the icon editor wrote whatever was typed, be it a path or several words, and not always a =.
-_DECLARATION = re.compile(rf"({_TYPE})\s*+((?:(?!{_TYPE})[^;{{}}=\r\n]){{0,200}}+)\s*+=?\s*+(?=\{{)")
+_ICON_FILE = re.compile(r"\s*+(Texture)\b((?:(?!/\*|\s//)[^;{*\[\r\n]){0,200}?)\s{0,80}+=?\s{0,80}+(?=\{)")
 _NEXT_DECLARATOR = re.compile(r"\s*+,\s*+(\w{1,200}+)\s*+=\s*+(?=\{)")
+_CAST = r"\([A-Za-z ]{1,20}+\)"
 _ITEM = re.compile(
-    rf"(?:[\s,\x1a]|{NO_BREAK_SPACE})*+"
-    r"(?:(?P<brace>[{}])|(?P<sign>[-+]?)\s*+(?P<number>0[xX][0-9A-Fa-f]{1,8}+|0[0-7]{0,11}+|[1-9][0-9]{0,9}+)"
+    rf"(?:[\s,\x1a]|{NO_BREAK_SPACE}|{_CAST})*+"
+    r"(?:(?P<brace>[{}])|(?P<sign>[-+]?)\s*+(?P<number>0[xX][0-9A-Fa-f]{1,16}+|0[0-7]{0,11}+|[1-9][0-9]{0,9}+)"
     r"[uUlL]{0,3}+(?!\w)|(?:0[xX])?\Z)"
-)
-_SUN_SIZE = re.compile(
-    r"\bWidth *= *([1-9][0-9]{0,7})[\s,*]++Height *= *([1-9][0-9]{0,7})[\s,*]++Depth *= *([1248])\b"
-    r"(?:[\s,*]++Valid_bits_per_item *= *([0-9]++))?"
 )
 
 
 def stated_drawings(typed: TypedText) -> Iterator[Drawing]:
     """In the order of the text."""
     text = typed.text
-    if not any(word in text for word in ("Cursor", "Texture", "Depth")):
+    if not any(word in text for word in ("Cursor", "Texture", "Width")):
         return iter(())
-    code = _NOT_CODE.sub(lambda found: " " * len(found[0]), text)
-    return heapq.merge(_declared(code, typed), _sun_icons(code, typed), key=lambda drawing: drawing.start)
+    icon = _ICON_FILE.match(text)
+    start = icon.end() if icon else 0  # an icon's name starts no comment or string
+    code = text[:start] + _NOT_CODE.sub(lambda found: " " * len(found[0]), text[start:])
+    comments = (found for found in _NOT_CODE.finditer(text) if found[0].startswith("/*"))
+    declared = _declared(chain([icon] if icon else [], _DECLARATION.finditer(code, start)), code, typed)
+    return heapq.merge(declared, sun_icons(comments, code, typed), key=lambda drawing: drawing.start)
 
 
-def _declared(code: str, typed: TypedText) -> Iterator[Drawing]:
-    for declaration in _DECLARATION.finditer(code):
+def _declared(declarations: Iterable[re.Match[str]], code: str, typed: TypedText) -> Iterator[Drawing]:
+    for declaration in declarations:
         types, name, start = _TYPES[declaration[1]], declaration[2], declaration.end()
         while initializer := _initializer(code, start):
             numbers, end, is_cut = initializer
@@ -107,32 +110,8 @@ def _value(number: str) -> int:
 
 def _drawing(type: _Type, numbers: list[int], start: int) -> Drawing | None:
     hotspot, words = ((-numbers[0], -numbers[1]), numbers[2:]) if type.is_cursor else (None, numbers)
-    span = 1 << type.word_bits
-    if not all(-span // 2 <= word < span for word in words) or (hotspot and not is_hotspot(hotspot)):
+    if hotspot and not is_hotspot(hotspot):
         return None
+    span = 1 << type.word_bits  # real textures have longs in their shorts, and the compiler kept the low bits
     data = b"".join((word % span).to_bytes(type.word_bits // 8) for word in words)
     return Drawing(start, Shape(type.side, 1), type.height, data, hotspot=hotspot, has_two_planes=type.is_cursor)
-
-
-def _sun_icons(code: str, typed: TypedText) -> Iterator[Drawing]:
-    text, first_code = typed.text, len(code) - len(code.lstrip())
-    comments = (found for found in _NOT_CODE.finditer(text) if found[0].startswith("/*"))
-    sizes = [(comment, size) for comment in comments if (size := _SUN_SIZE.search(comment[0]))]
-    ends = [comment.start() for comment, _ in sizes[1:]] + [len(text)]
-    for (comment, size), end in zip(sizes, ends, strict=False):
-        words = next(runs_of_words(typed, comment.end(), end))
-        shape, height = Shape(int(size[1]), DEPTHS[size[3]]), int(size[2])
-        bits = max(words.bits, BYTE if size[4] == "8" else SHORT)
-        drawing, wanted = Drawing.of(words, bits, shape, height), height * shape.row_words(bits)
-        is_alone = comment.start() < first_code and not words.declaration
-        if drawing.height < height:
-            if not (words.values and is_alone):
-                continue  # code that only speaks of the format
-            cause = f"a {shape.width}×{height} icon has {wanted:,} words, and this ends after {len(words.values):,}"
-            drawing.fault = words.fault or (cause, words.end)
-        elif spare := len(words.values) - wanted:
-            drawing.notices[Notice.TRAILING_DATA] = f"{spare:,} words follow the {shape.width}×{height} icon"
-        if shape.depth > 1:
-            drawing.notices[Notice.COLORS_GUESSED] = "a Sun icon has no color map, so it was shown in greys"
-            drawing.is_grey = True
-        yield drawing

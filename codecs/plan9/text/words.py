@@ -37,6 +37,7 @@ class Words:
     fewest_digits: int = 8
     most_digits: int = 0
     has_commas: bool = False
+    groups: int = 0  # in braces
     declaration: str = ""
     has_offset: bool = False
     stated: Shape | None = None
@@ -84,6 +85,8 @@ def runs_of_words(typed: TypedText, start: int = 0, end: int | None = None) -> I
             words.stated = Shape(int(stated[1]), DEPTHS[stated[2]])
         elif kind == "declaration":
             words.declaration = token[0]
+        elif token[0] == "{":
+            words.groups += 1
         elif kind == "offset":
             words.has_offset = True
         elif kind == "end" and words.values:
