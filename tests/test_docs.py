@@ -72,8 +72,8 @@ def test_the_library_s_examples_run(shell, tmp_path):
 
 def ci_job(name, server, token=TOKEN):
     """Return its script, and the variables that the workflow gives it."""
-    github, gitlab = map(yaml.safe_load, blocks("ci", "yaml"))
-    job = (github["jobs"] | gitlab)[name]
+    workflows = map(yaml.safe_load, blocks("ci", "yaml"))
+    job = next(jobs[name] for workflow in workflows if name in (jobs := workflow.get("jobs", workflow)))
     lines = job.get("script") or [step["run"] for step in job["steps"] if "run" in step]
     stored = {"${{ vars.PALEOPIX_URL }}": server.url, "${{ secrets.PALEOPIX_TOKEN }}": token}
     return "\n".join(lines), {variable: stored[value] for variable, value in job.get("env", {}).items()}
@@ -91,8 +91,18 @@ def test_a_ci_job_converts_and_fails_on_damage(shell, guarded_server, tmp_path, 
     )
 
     (art / "cut.rle").write_bytes((art / "spheres.rle").read_bytes()[:9001])
+    (art / "empty.bit").touch()
     failed = shell(f"rm -rf pictures\n{script}", **variables)
-    assert failed.returncode == 1 and "cut.rle" in failed.stdout + failed.stderr
+    assert failed.returncode == 1 and all(name in failed.stdout + failed.stderr for name in ("cut.rle", "empty.bit"))
+
+
+def test_the_ci_job_that_checks_fails_until_it_is_mended(shell, server, tmp_path):
+    script, _ = ci_job("up-to-date", server)
+    (tmp_path / "examples").rename(tmp_path / "art")
+    assert "spheres.png is missing" in shell(script).stderr
+    assert shell(f"{script.replace('--check', '--force')}\n{script}").returncode == 0
+    failed = shell(f"cp art/dusk.bit art/spheres.rle\n{script}")
+    assert failed.returncode == 1 and "spheres.png is stale" in failed.stderr
 
 
 @pytest.mark.needs("curl")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from paleopix.codecs.batch import ON_ERROR, Outcome, counts, plan, run_task, warn_if_nothing_converted
+from paleopix.codecs.batch import ON_ERROR, Outcome, counts, plan, run_task, warn_of_the_whole
 from paleopix.codecs.pipeline import Job, Source, as_flags
 
 from . import outputs
@@ -60,7 +60,7 @@ def _name_the_unconverted(outcomes: Sequence[Outcome]) -> None:
 
 
 def _sum_up(outcomes: Sequence[Outcome], check: bool, job: Job) -> None:
-    warn_if_nothing_converted(outcomes, job)
+    warn_of_the_whole(outcomes, job)
     say_warnings(job.describe_warnings())
     words = {"converted": "up to date"} if check else {}
     summary = ", ".join(f"{count:,} {words.get(status, status)}" for status, count in counts(outcomes).items())

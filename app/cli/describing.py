@@ -29,8 +29,9 @@ def show_info(inputs: Sequence[str], options: Options, limits: Limits, as_json: 
 
 def _by_picture(inputs: Sequence[str], limits: Limits) -> Iterator[list[str]]:
     with Job(limits=limits) as job:
-        sets = [found for _, found in gather([member_of(argument) for argument in inputs], job) if found.is_sure]
-    together = {part.name: [file.name for file in found.members] for found in sets for part in found.parts.values()}
+        gathered = gather([member_of(argument) for argument in inputs], job)
+    sets = [found.parts.values() for _, found in gathered if found.is_sure]
+    together = {part.name: [file.name for file in parts] for parts in sets for part in parts}
     for argument in inputs:
         if (arguments := together.get(argument, [argument]))[0] == argument:
             yield arguments

@@ -35,7 +35,7 @@ def copy(
         try:
             tally = asyncio.run(copy_store(*stores, lambda id: say(f"{id} has no record, and was not copied")))
         except Problem as problem:
-            say(f"{problem.detail}; run this again to copy the rest")
+            say(f"{problem.message}; run this again to copy the rest")
             raise typer.Exit(Exit.FILE) from None
     print(f"{tally.copied:,} copied, {tally.present:,} already there, {tally.gone:,} expired or deleted")
     raise typer.Exit(Exit.FILE if tally.damaged else Exit.OK)

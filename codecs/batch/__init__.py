@@ -6,7 +6,7 @@ A batch is three steps, `plan_batch`, `run_tasks` and `zip_of_results`. A scan i
 
 from ..containers.archives import ARCHIVE_NAME
 from ..core.members import Member
-from .archive import reports, warn_if_nothing_converted, zip_of_results
+from .archive import reports, warn_of_the_whole, zip_of_results
 from .manifest import counts, manifest
 from .options import BATCH_OPTIONS, GALLERY, ON_ERROR, SCAN_OPTIONS, batch_options, given_options, scan_options
 from .plan import GALLERY_PAGE, MANIFEST, Task, expand, expand_files, plan, plan_batch
@@ -41,6 +41,6 @@ __all__ = [
     "scan_task",
     "scan_tasks",
     "survey",
-    "warn_if_nothing_converted",
+    "warn_of_the_whole",
     "zip_of_results",
 ]

@@ -6,6 +6,8 @@ from ..containers.zip_writer import ZipWriter
 from ..core.job import Job
 from ..core.notices import Notice
 from ..core.source import Source
+from ..pipeline.opening import warn_of_ignored_options
+from ..pipeline.registry import BY_ALIAS
 from .gallery import gallery
 from .manifest import counts, manifest, refuse_failures
 from .options import GALLERY, ON_ERROR
@@ -31,12 +33,14 @@ def zip_of_results(outcomes: Sequence[Outcome], job: Job) -> tuple[Source, int]:
 
 def reports(outcomes: Sequence[Outcome], job: Job) -> dict[str, bytes]:
     """The manifest, and the gallery if one is wanted."""
-    warn_if_nothing_converted(outcomes, job)
+    warn_of_the_whole(outcomes, job)
     pages = {GALLERY_PAGE: gallery(outcomes)} if job.options.get(GALLERY) else {}
     digests = {name: sha256(Source.of(content)) for name, content in pages.items()}
     return {MANIFEST: manifest(outcomes, job, digests)} | pages
 
 
-def warn_if_nothing_converted(outcomes: Sequence[Outcome], job: Job) -> None:
+def warn_of_the_whole(outcomes: Sequence[Outcome], job: Job) -> None:
+    """Give the warnings that only all the files together can earn."""
+    warn_of_ignored_options({BY_ALIAS[outcome.format] for outcome in outcomes if outcome.format in BY_ALIAS}, job)
     if all(outcome.status == "skipped" for outcome in outcomes):
         job.warn(Notice.NOTHING_CONVERTED, "none of the files is a picture to convert")

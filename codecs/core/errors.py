@@ -14,6 +14,7 @@ PaleopixError
 import errno
 from typing import Any
 
+from .hints import as_keywords
 from .model import readable
 
 
@@ -32,7 +33,7 @@ class PaleopixError(Exception):
 
     @property
     def detail(self) -> str:
-        return self.message
+        return as_keywords(self.message)
 
     def __reduce__(self) -> tuple[object, ...]:
         """So that it can cross from another process, whatever its class's arguments."""

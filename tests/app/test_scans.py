@@ -85,6 +85,11 @@ def test_a_batch_without_pictures_says_so(server):
     assert "paleopix-warnings" not in server.post("/batch", b.zipped({"a": RLE})).headers
 
 
+def test_an_option_that_no_file_needs_is_named_once(server):
+    for query in ("width=16", "include=*&include=*.gif"):
+        assert server.post(f"/batch?{query}", b.zipped(TREE)).headers["paleopix-warnings"].count("option-ignored") == 1
+
+
 def test_an_archive_that_cannot_be_opened_is_never_skipped(server):
     assert "7z" in problem(server.post("/batch", SEVEN_ZIP), 422, "unsupported")["detail"]
     parts = {"a.7z": SEVEN_ZIP, "b.zip": LFS_POINTER, "c.tar": b.tarred(TREE)[:600], "picture.tar": RLE}
