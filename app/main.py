@@ -16,11 +16,11 @@ from .http.openapi import SCHEMAS
 from .http.problems import problem_reply
 from .http.recording import Record
 from .http.replies import EXPOSED_HEADERS
-from .routes import about, batches, pages, posted, uploads
+from .routes import about, archives, batches, pages, posted, uploads
 from .service import Service
 from .settings import Settings, from_environment
 
-_ROUTES = [route for module in (posted, uploads, batches, about, pages) for route in module.router.routes]
+_ROUTES = [route for module in (posted, uploads, batches, archives, about, pages) for route in module.router.routes]
 
 
 def create_app(settings: Settings | None = None, workers: int | None = None) -> FastAPI:

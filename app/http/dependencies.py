@@ -15,8 +15,7 @@ from paleopix.codecs.pipeline import TO, Job, Options, Source, target_of
 from ..jobs.child import OptionChecker
 from ..jobs.ticket import Ticket
 from ..service import Service
-from ..store import Upload
-from .intake import query_of, take_input
+from .intake import take_input
 
 T = TypeVar("T")
 
@@ -31,16 +30,11 @@ async def _service(request: Request) -> Service:
 TheService = Annotated[Service, Depends(_service)]
 
 
-async def _upload(id: str, service: TheService) -> Upload:
-    return await service.store.find(id)
-
-
 async def _until_replied() -> AsyncIterator[AsyncExitStack]:
     async with AsyncExitStack() as stack:
         yield stack
 
 
-TheUpload = Annotated[Upload, Depends(_upload)]  # the one that the path names
 UntilReplied = Annotated[AsyncExitStack, Depends(_until_replied)]
 
 
@@ -76,18 +70,6 @@ class Work:
         work.cancel()
 
 
-@dataclass
-class StoredWork(Work):
-    """Its file is fetched only if a job is to run, and before it joins the queue, which a slow store must not fill."""
-
-    fetch: Callable[[], Awaitable[Source]]
-
-    async def run_steps(self, steps: Callable[[Ticket, list[Source]], Awaitable[T]]) -> T:
-        self.ticket.pool.check_room()
-        self.files = self.files or [await self.fetch()]
-        return await super().run_steps(steps)
-
-
 def posted(check_options: OptionChecker, timeout: str = "timeout_seconds") -> Any:
     """The work is in the request's body."""
 
@@ -100,22 +82,5 @@ def posted(check_options: OptionChecker, timeout: str = "timeout_seconds") -> An
                 yield Work(request, ticket, files, options)
             finally:
                 files[0].release()  # they all lie in one spool
-
-    return Depends(dependency)
-
-
-def stored(check_options: OptionChecker, timeout: str = "timeout_seconds") -> Any:
-    """The work is the upload that the path names, read as it was when it came unless the query says otherwise."""
-
-    async def dependency(request: Request, upload: TheUpload, stack: UntilReplied) -> Work:
-        service = await _service(request)
-        folder = await stack.enter_async_context(service.new_spool_folder())
-        given = upload.record.options | query_of(request)
-        ticket = Ticket(service.pool, folder, given, check_options, timeout)
-
-        async def fetch() -> Source:
-            return await stack.enter_async_context(service.store.fetch(upload, folder))
-
-        return StoredWork(request, ticket, [], check_options(given), fetch)
 
     return Depends(dependency)

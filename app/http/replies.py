@@ -2,7 +2,7 @@
 
 import asyncio
 import re
-from collections.abc import AsyncGenerator, AsyncIterator, Iterable, Mapping
+from collections.abc import AsyncIterator, Iterable, Mapping
 from urllib.parse import quote
 
 from fastapi.responses import Response, StreamingResponse
@@ -13,10 +13,10 @@ from paleopix.codecs.pipeline import Source
 from ..jobs.tasks import Answer
 
 WARNINGS_HEADER = "Paleopix-Warnings"
-FAILED_HEADER = "Paleopix-Failed"
+COUNT_HEADERS = {"converted": "Paleopix-Converted", "skipped": "Paleopix-Skipped", "failed": "Paleopix-Failed"}
 EXPOSED_HEADERS = [
     WARNINGS_HEADER,
-    FAILED_HEADER,
+    *COUNT_HEADERS.values(),
     "Content-Disposition",
     "ETag",
     "Location",
@@ -35,13 +35,23 @@ def reply(answer: Answer, disposition: str = "attachment", headers: Mapping[str,
     headers |= warnings_header(answer.warnings) | (_disposition(disposition, data.name) if data.name else {})
     if data.size <= _STEP:
         return Response(data.read(0, _STEP), headers=headers)
-    return StreamingResponse(_steps(data), headers=headers, background=BackgroundTask(data.release))
+    return StreamingResponse(in_steps(data), headers=headers, background=BackgroundTask(data.release))
 
 
-async def relay(chunks: AsyncGenerator[bytes, None], size: int, name: str, headers: Mapping[str, str]) -> Response:
-    """Send bytes as they come. The first are awaited here, while a failure can still have its own status.
+def batch_reply(archive: Answer, counts: Mapping[str, int]) -> Response:
+    return reply(archive, headers={header: str(counts[status]) for status, header in COUNT_HEADERS.items()})
 
-    A later failure closes the connection short of Content-Length. The caller closes `chunks` after the reply.
+
+async def relay(chunks: AsyncIterator[bytes], size: int, name: str, headers: Mapping[str, str]) -> Response:
+    """Send bytes as they come. The caller closes `chunks` after the reply."""
+    headers = {"content-length": str(size), **headers, **_disposition("attachment", name)}
+    return StreamingResponse(await begun(chunks), headers=headers, media_type="application/octet-stream")
+
+
+async def begun(chunks: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+    """Await the first now, while a failure can still have its own status.
+
+    A later failure closes the connection short of Content-Length.
     """
     first = await anext(chunks, b"")
 
@@ -50,15 +60,14 @@ async def relay(chunks: AsyncGenerator[bytes, None], size: int, name: str, heade
         async for chunk in chunks:
             yield chunk
 
-    headers = {"content-length": str(size), **headers, **_disposition("attachment", name)}
-    return StreamingResponse(body(), headers=headers, media_type="application/octet-stream")
+    return body()
 
 
 def warnings_header(warnings: Iterable[str]) -> dict[str, str]:
     return {WARNINGS_HEADER: codes} if (codes := ", ".join(warnings)) else {}
 
 
-async def _steps(data: Source) -> AsyncIterator[bytes]:
+async def in_steps(data: Source) -> AsyncIterator[bytes]:
     for offset in range(0, data.size, _STEP):
         await asyncio.sleep(0)  # or a fast reader would keep the event loop to itself
         yield data.read(offset, _STEP)

@@ -25,25 +25,31 @@ _FREE_PICTURES, _PIXELS_A_BYTE = 4, 1024
 _MOST_TASKS_A_JOB, _JOBS_A_WORKER = 64, 4
 
 _Step = Callable[[Job, Sequence[Task], tasks.Spent], tuple[list[Outcome], int, int]]
+Converted = tuple[tasks.Answer, dict[str, int]]  # the ZIP, and its manifest's counts
 
 
-async def convert_batch(ticket: Ticket, files: list[Source]) -> tuple[tasks.Answer, int]:
-    """Return the ZIP, and how many of the files failed."""
-    planned, unpacked_bytes, warnings = await ticket.run(tasks.plan_batch, files)
-    run = _Run(ticket, tasks.run_tasks, planned, _spent(ticket, files, unpacked_bytes))
-    outcomes = await run.outcomes()
-    return await ticket.run(tasks.zip_results, outcomes, run.spent, warnings)
+async def convert_batch(ticket: Ticket, files: list[Source]) -> Converted:
+    return await convert(ticket, await ticket.run(tasks.plan_batch, files))
 
 
 async def scan_batch(ticket: Ticket, files: list[Source]) -> tasks.Answer:
-    planned, unpacked_bytes, warnings = await ticket.run(tasks.plan_batch, files)
-    outcomes = await _Run(ticket, tasks.scan_tasks, planned, _spent(ticket, files, unpacked_bytes)).outcomes()
-    return await ticket.run(tasks.survey, outcomes, warnings)
+    plan = await ticket.run(tasks.plan_batch, files)
+    return await ticket.run(tasks.survey, await scan(ticket, plan), plan.warnings)
 
 
-def _spent(ticket: Ticket, files: list[Source], unpacked_bytes: int) -> tasks.Spent:
-    most_pixels = _FREE_PICTURES * ticket.pool.limits.max_pixels + _PIXELS_A_BYTE * sum(file.size for file in files)
-    return tasks.Spent(most_pixels, 0, unpacked_bytes)
+async def convert(ticket: Ticket, plan: tasks.Plan) -> Converted:
+    run = _Run(ticket, tasks.run_tasks, plan.tasks, _spent(ticket, plan))
+    outcomes = await run.outcomes()
+    return await ticket.run(tasks.zip_results, outcomes, run.spent, plan.warnings)
+
+
+async def scan(ticket: Ticket, plan: tasks.Plan) -> list[Outcome]:
+    return await _Run(ticket, tasks.scan_tasks, plan.tasks, _spent(ticket, plan)).outcomes()
+
+
+def _spent(ticket: Ticket, plan: tasks.Plan) -> tasks.Spent:
+    most_pixels = _FREE_PICTURES * ticket.pool.limits.max_pixels + _PIXELS_A_BYTE * plan.sent_bytes
+    return tasks.Spent(most_pixels, 0, plan.unpacked_bytes)
 
 
 class _Run:

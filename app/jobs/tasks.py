@@ -41,20 +41,22 @@ def preview(job: Job, files: list[Source]) -> Answer:
 
 
 def describe(job: Job, files: list[Source]) -> Answer:
-    return _json(job, pipeline.describe_file(_open(job, files), job))
+    return as_json(job, pipeline.describe_file(_open(job, files), job))
 
 
 def prepare_upload(job: Job, files: list[Source]) -> tuple[dict[str, Any], Source | None]:
     """Return the description, and a ZIP of the files if there are several."""
     opened = _open(job, files)
     info = pipeline.describe_file(opened, job)
+    return info, _zipped(job, files, opened.stem) if len(files) > 1 else None
+
+
+def original(job: Job, files: list[Source]) -> Answer:
+    name = safe_path(files[0].name).rpartition("/")[2] or "picture"
     if len(files) == 1:
-        return info, None
-    with ZipWriter(sink := job.spool()) as archive:
-        for file in files:
-            archive.add(safe_path(file.name), file)
-    job.keep(zipped := sink.source(f"{opened.stem}.zip"))
-    return info, zipped
+        return _answer(job, files[0], "application/octet-stream", name)
+    zipped = _zipped(job, files, pipeline.stem_of(name).rpartition(".")[0])
+    return _answer(job, zipped, "application/octet-stream", zipped.name)
 
 
 def unpack(job: Job, files: list[Source]) -> Answer:
@@ -86,9 +88,20 @@ class Spent:
         job.spend_unpacked(self.unpacked_bytes)
 
 
-def plan_batch(job: Job, files: list[Source]) -> tuple[list[batch.Task], int, dict[Notice, list[str]]]:
-    """Return the tasks, the bytes unpacked, and the warnings about the archives themselves."""
-    return batch.plan_batch(files, job), job.allowance.unpacked_bytes, job.warnings
+@dataclass(frozen=True)
+class Plan:
+    tasks: list[batch.Task]
+    sent_bytes: int
+    unpacked_bytes: int
+    warnings: dict[Notice, list[str]]  # about the archives themselves
+
+    @staticmethod
+    def of(tasks: list[batch.Task], sent_bytes: int, job: Job) -> "Plan":
+        return Plan(tasks, sent_bytes, job.allowance.unpacked_bytes, job.warnings)
+
+
+def plan_batch(job: Job, files: list[Source]) -> Plan:
+    return Plan.of(batch.plan_batch(files, job), sum(file.size for file in files), job)
 
 
 def run_tasks(job: Job, tasks: Sequence[batch.Task], spent: Spent) -> tuple[list[batch.Outcome], int, int]:
@@ -107,17 +120,17 @@ def scan_tasks(job: Job, tasks: Sequence[batch.Task], spent: Spent) -> tuple[lis
 def survey(job: Job, outcomes: list[batch.Outcome], warnings: dict[Notice, list[str]]) -> Answer:
     batch.refuse_unmet(outcomes)
     job.warnings = warnings
-    return _json(job, batch.survey(outcomes, job))
+    return as_json(job, batch.survey(outcomes, job))
 
 
 def zip_results(
     job: Job, outcomes: list[batch.Outcome], spent: Spent, warnings: dict[Notice, list[str]]
-) -> tuple[Answer, int]:
-    """Return the ZIP, and how many of the files failed."""
+) -> tuple[Answer, dict[str, int]]:
+    """Return the ZIP, and its manifest's counts."""
     spent.charge(job)
     job.warnings = warnings
-    archive, failed = batch.zip_of_results(outcomes, job)
-    return _answer(job, archive, "application/zip", "pictures.zip"), failed
+    archive, _ = batch.zip_of_results(outcomes, job)
+    return _answer(job, archive, "application/zip", "pictures.zip"), batch.counts(outcomes)
 
 
 def _open(job: Job, files: list[Source]) -> Opened:
@@ -126,7 +139,15 @@ def _open(job: Job, files: list[Source]) -> Opened:
     return opened
 
 
-def _json(job: Job, value: object) -> Answer:
+def _zipped(job: Job, files: list[Source], stem: str) -> Source:
+    with ZipWriter(sink := job.spool()) as archive:
+        for file in files:
+            archive.add(safe_path(file.name), file)
+    job.keep(zipped := sink.source(f"{stem or 'picture'}.zip"))
+    return zipped
+
+
+def as_json(job: Job, value: object) -> Answer:
     sink = job.spool()
     sink.write(to_json(value) + b"\n")
     return _answer(job, sink.source(), "application/json")

@@ -9,7 +9,7 @@ from paleopix.codecs.pipeline import ANY_OPTION, SALVAGE
 
 from ..http.dependencies import Work, posted
 from ..http.openapi import FORM_OF_FILES, SURVEY_JSON, ZIP_FILE, operation
-from ..http.replies import FAILED_HEADER, reply
+from ..http.replies import batch_reply, reply
 from ..jobs import tasks
 from ..jobs.batches import convert_batch, scan_batch
 
@@ -20,8 +20,7 @@ router = APIRouter(tags=["many files"])
 @router.post("/batch", **operation((*ANY_OPTION, *BATCH_OPTIONS), ZIP_FILE, body=True))
 async def batch(work: Annotated[Work, posted(batch_options, "batch_timeout_seconds")]) -> Response:
     """Convert many parts, or a zip or tar, to a ZIP in the same folders, with a manifest.json."""
-    archive, failed = await work.run_steps(convert_batch)
-    return reply(archive, headers={FAILED_HEADER: str(failed)})
+    return batch_reply(*await work.run_steps(convert_batch))
 
 
 @router.put("/scan", include_in_schema=False)

@@ -1,15 +1,10 @@
 """Routes that keep a file for a while."""
 
-import hashlib
-from collections.abc import Callable
 from contextlib import aclosing
-from datetime import UTC, datetime
-from importlib.metadata import version
 from typing import Annotated
 
 from fastapi import APIRouter, Request, Response
 from pydantic_core import to_json
-from starlette.requests import ClientDisconnect
 
 from paleopix.codecs.pipeline import (
     ANY_OPTION,
@@ -17,21 +12,20 @@ from paleopix.codecs.pipeline import (
     FRAME,
     PREVIEW_OPTIONS,
     READING_OPTIONS,
-    Job,
-    Source,
     conversion_options,
     preview_options,
     safe_path,
 )
 
-from ..http.dependencies import TheService, TheUpload, UntilReplied, Work, posted, stored
+from ..http.caching import cached_reply, caching, is_cached
+from ..http.dependencies import TheService, UntilReplied, Work, posted
 from ..http.openapi import ANY_FILE, INFO_JSON, PNG_FILE, UPLOAD_JSON, operation
-from ..http.replies import relay, reply, warnings_header
+from ..http.replies import relay, warnings_header
+from ..http.stored import TheUpload, keep, stored
 from ..jobs import tasks
 
 router = APIRouter(tags=["uploads"])
 
-_VERSION = version("paleopix")
 _REMEMBERED = {option.name for option in READING_OPTIONS if option is not FRAME}
 
 
@@ -43,13 +37,9 @@ async def upload(work: Annotated[Work, posted(tasks.info_options)], service: The
     options = {name: value for name, value in work.options.given.items() if name in _REMEMBERED}
     file = zipped or work.files[0]
     record = service.store.new_record(file.name, options)
-    kept = await service.store.put(record, [file])
-    if await work.request.is_disconnected():  # nobody would ever learn its id
-        await service.store.delete(kept)
-        raise ClientDisconnect
-    id = kept.id
+    id = (await keep(record, [file], work.request, service)).id
     links = {name: f"{service.settings.root_path}/{name}/{id}" for name in ("upload", "convert", "preview", "info")}
-    content = {"id": id, "expires_at": datetime.fromtimestamp(record.expires, UTC), "info": info, "links": links}
+    content = {"id": id, "expires_at": record.expires_at, "info": info, "links": links}
     headers = {"location": links["upload"], **warnings_header(info["warnings"])}
     return Response(to_json(content) + b"\n", 201, headers, "application/json")
 
@@ -57,11 +47,10 @@ async def upload(work: Annotated[Work, posted(tasks.info_options)], service: The
 @router.get("/upload/{id}", **operation((), ANY_FILE, stored=True))
 async def original(upload: TheUpload, request: Request, service: TheService, stack: UntilReplied) -> Response:
     """Return the bytes that were uploaded. An Img set sent as four files comes back as a ZIP of them."""
-    caching = _caching(upload.id)
-    if _is_cached(request, caching):
-        return Response(None, 304, caching)
+    if is_cached(request, headers := caching(upload.id)):
+        return Response(None, 304, headers)
     chunks = await stack.enter_async_context(aclosing(service.store.stream(upload)))
-    return await relay(chunks, upload.size, safe_path(upload.record.name).rpartition("/")[2] or "picture", caching)
+    return await relay(chunks, upload.size, safe_path(upload.record.name).rpartition("/")[2] or "picture", headers)
 
 
 @router.delete("/upload/{id}", **operation((), None, stored=True, status=204))
@@ -74,36 +63,16 @@ async def delete(upload: TheUpload, service: TheService) -> Response:
 @router.get("/convert/{id}", **operation(ANY_OPTION, ANY_FILE, stored=True))
 async def convert_upload(work: Annotated[Work, stored(conversion_options)]) -> Response:
     """Convert an upload."""
-    return await _unless_cached(work, tasks.convert)
+    return await cached_reply(work, tasks.convert)
 
 
 @router.get("/preview/{id}", **operation(PREVIEW_OPTIONS, PNG_FILE, stored=True))
 async def preview_upload(work: Annotated[Work, stored(preview_options)]) -> Response:
     """Preview an upload."""
-    return await _unless_cached(work, tasks.preview, "inline")
+    return await cached_reply(work, tasks.preview, "inline")
 
 
 @router.get("/info/{id}", **operation(COMMON_OPTIONS, INFO_JSON, stored=True))
 async def describe_upload(work: Annotated[Work, stored(tasks.info_options)]) -> Response:
     """Describe an upload."""
-    return await _unless_cached(work, tasks.describe)
-
-
-async def _unless_cached(
-    work: Work, task: Callable[[Job, list[Source]], tasks.Answer], disposition: str = "attachment"
-) -> Response:
-    caching = _caching(_VERSION, work.request.scope["path"], sorted(work.options.given.items()))
-    if _is_cached(work.request, caching):
-        return Response(None, 304, caching)
-    return reply(await work.run(task), disposition, caching)
-
-
-def _caching(*all_that_decides_the_bytes: object) -> dict[str, str]:
-    """A cache must ask each time, for the upload may have been deleted."""
-    tag = hashlib.sha256(ascii(all_that_decides_the_bytes).encode()).hexdigest()[:32]
-    return {"etag": f'"{tag}"', "cache-control": "private, no-cache"}
-
-
-def _is_cached(request: Request, caching: dict[str, str]) -> bool:
-    tags = {tag.strip().removeprefix("W/") for tag in request.headers.get("if-none-match", "").split(",")}
-    return bool(tags & {caching["etag"], "*"})
+    return await cached_reply(work, tasks.describe)

@@ -5,9 +5,9 @@ from pathlib import Path
 from ..settings import Settings
 from .folder import FolderStore
 from .interface import Store
-from .layout import Record, Upload
+from .layout import Record, Stretch, Upload
 
-__all__ = ["Record", "Store", "Upload", "open_store"]
+__all__ = ["Record", "Store", "Stretch", "Upload", "open_store"]
 
 
 def open_store(place: Path | str, settings: Settings) -> Store:

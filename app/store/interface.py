@@ -5,16 +5,18 @@ import secrets
 import time
 from abc import ABC, abstractmethod
 from collections.abc import AsyncGenerator, AsyncIterator, Sequence
-from contextlib import aclosing, asynccontextmanager
+from contextlib import AsyncExitStack, aclosing, asynccontextmanager
 
 from paleopix.codecs.pipeline import IN_MEMORY_BYTES, Source, Spool
 
 from ..errors import Problem
 from ..jobs.spooling import SpoolFolder
 from ..settings import PREFIX, Settings
-from .layout import ID, Record, Upload, no_such_upload
+from .layout import ID, Record, Stretch, Upload, no_such_upload
 
 STEP_BYTES = 1 << 19
+
+_FEW = 4
 
 
 class Store(ABC):
@@ -24,8 +26,8 @@ class Store(ABC):
         self._ttl_seconds, self._max_bytes = settings.upload_ttl_seconds, settings.max_store_bytes
         self._timeout_seconds = settings.timeout_seconds
 
-    def new_record(self, name: str, options: dict[str, str]) -> Record:
-        return Record(name, math.ceil(time.time() + self._ttl_seconds), options)
+    def new_record(self, name: str, options: dict[str, str], archive: dict[str, int] | None = None) -> Record:
+        return Record(name, math.ceil(time.time() + self._ttl_seconds), options, archive)
 
     async def put(self, record: Record, sources: Sequence[Source]) -> Upload:
         """Store the sources end to end, as one upload."""
@@ -45,17 +47,40 @@ class Store(ABC):
         self, upload: Upload, folder: SpoolFolder, offset: int = 0, size: int | None = None
     ) -> AsyncIterator[Source]:
         """The upload or a stretch of it, as a source that a job can read. Only that stretch is moved."""
+        async with self._spooled([Stretch(upload, offset, len(upload.span(offset, size)))], folder) as (source,):
+            yield source
+
+    @asynccontextmanager
+    async def fetch_all(self, stretches: Sequence[Stretch], folder: SpoolFolder) -> AsyncIterator[list[Source]]:
+        """A few are fetched as one is. Many go in one spool, so that they hold one descriptor, and little memory."""
+        async with AsyncExitStack() as stack:
+            if len(stretches) > _FEW:
+                yield await stack.enter_async_context(self._spooled(stretches, folder))
+            else:
+                fetches = (self.fetch(upload, folder, offset, size) for upload, offset, size in stretches)
+                yield [await stack.enter_async_context(fetch) for fetch in fetches]
+
+    async def read(self, stretch: Stretch) -> bytes:
+        """For a short one."""
+        async with aclosing(self.stream(*stretch, self._timeout_seconds)) as chunks:
+            return b"".join([chunk async for chunk in chunks])
+
+    @asynccontextmanager
+    async def _spooled(self, stretches: Sequence[Stretch], folder: SpoolFolder) -> AsyncIterator[list[Source]]:
         with Spool(scratch=folder) as spool:
-            async with aclosing(self.stream(upload, offset, size, self._timeout_seconds)) as chunks:
-                async for chunk in chunks:
-                    if spool.size + len(chunk) > IN_MEMORY_BYTES:
-                        await folder.make_room(IN_MEMORY_BYTES + len(chunk), self._timeout_seconds)
-                    spool.write(chunk)
-            source = spool.source(upload.record.name)
+            places = []
+            for stretch in stretches:
+                places.append((spool.size, stretch.size, stretch.upload.record.name))
+                async with aclosing(self.stream(*stretch, self._timeout_seconds)) as chunks:
+                    async for chunk in chunks:
+                        if spool.size + len(chunk) > IN_MEMORY_BYTES:
+                            await folder.make_room(IN_MEMORY_BYTES + len(chunk), self._timeout_seconds)
+                        spool.write(chunk)
+            whole = spool.source()
             try:
-                yield source
+                yield [whole.slice(*place) for place in places]
             finally:
-                source.release()
+                whole.release()
 
     @abstractmethod
     def stream(

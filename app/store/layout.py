@@ -5,6 +5,8 @@ import re
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, dataclass, fields
+from datetime import UTC, datetime
+from typing import NamedTuple
 
 from paleopix.codecs.pipeline import Source
 
@@ -23,6 +25,7 @@ class Record:
     name: str
     expires: float  # Unix time
     options: dict[str, str]  # how the file was read, and so is read again
+    archive: dict[str, int] | None = None  # where it is one, and not a picture: see archive.py
 
     @staticmethod
     def parse(line: bytes) -> "Record":
@@ -34,6 +37,10 @@ class Record:
 
     def line(self) -> bytes:
         return json.dumps({name: value for name, value in asdict(self).items() if value is not None}).encode() + b"\n"
+
+    @property
+    def expires_at(self) -> datetime:
+        return datetime.fromtimestamp(self.expires, UTC)
 
     def has_expired(self) -> bool:
         return self.expires <= time.time()
@@ -49,6 +56,21 @@ class Upload:
     def span(self, offset: int = 0, size: int | None = None) -> range:
         """Where those of its bytes lie in the file or object. Like a slice, it stops at the end."""
         return range(len(self.line), len(self.line) + self.size)[offset:][:size]
+
+    @property
+    def whole(self) -> "Stretch":
+        return Stretch(self, 0, self.size)
+
+
+class Stretch(NamedTuple):
+    """Some of an upload's bytes."""
+
+    upload: Upload
+    offset: int
+    size: int
+
+    def part(self, offset: int, size: int) -> "Stretch":
+        return Stretch(self.upload, self.offset + offset, size)
 
 
 def end_to_end(line: bytes, sources: Sequence[Source]) -> Iterator[bytes]:

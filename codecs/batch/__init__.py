@@ -9,8 +9,9 @@ from ..core.members import Member
 from .archive import reports, warn_of_the_whole, zip_of_results
 from .manifest import counts, manifest
 from .options import BATCH_OPTIONS, GALLERY, ON_ERROR, SCAN_OPTIONS, batch_options, given_options, scan_options
+from .packing import Packed, borrowers, pack, unpack
 from .plan import GALLERY_PAGE, MANIFEST, Task, expand, expand_files, plan, plan_batch
-from .run import Outcome, failed_task, run_task, run_tasks
+from .run import Outcome, failed_task, fetch, run_task, run_tasks
 from .scan import refuse_unmet, scan_task, scan_tasks, survey
 
 __all__ = [
@@ -23,14 +24,18 @@ __all__ = [
     "SCAN_OPTIONS",
     "Member",
     "Outcome",
+    "Packed",
     "Task",
     "batch_options",
+    "borrowers",
     "counts",
     "expand",
     "expand_files",
     "failed_task",
+    "fetch",
     "given_options",
     "manifest",
+    "pack",
     "plan",
     "plan_batch",
     "refuse_unmet",
@@ -41,6 +46,7 @@ __all__ = [
     "scan_task",
     "scan_tasks",
     "survey",
+    "unpack",
     "warn_of_the_whole",
     "zip_of_results",
 ]

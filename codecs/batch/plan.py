@@ -3,9 +3,8 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import count
 from operator import itemgetter
 
@@ -33,6 +32,8 @@ class Task:
     format: str = ""  # a set's
     output: str = ""
     is_required: bool = False  # it may not be skipped
+    defaults: Mapping[str, str] = field(default_factory=dict)  # its own reading options, which the batch's override
+    may_guess: bool = False  # it was taken for a picture when it came alone, so a guess at its format will do
 
     @property
     def inputs(self) -> list[Member]:
@@ -42,6 +43,16 @@ class Task:
     @property
     def name(self) -> str:
         return safe_path(self.files.stem if isinstance(self.files, FileSet) else self.files.name) or "picture"
+
+
+@dataclass(frozen=True, slots=True)
+class Refusal:
+    """The `open` of a member that cannot be opened."""
+
+    error: PaleopixError
+
+    def __call__(self, job: Job) -> Source:
+        raise self.error
 
 
 def plan_batch(files: Sequence[Source], job: Job) -> list[Task]:
@@ -68,7 +79,7 @@ def expand(given: Sequence[Member], job: Job, alone: bool) -> list[Member]:
         except (Damaged, Unsupported) as error:
             if alone:
                 raise
-            member, inside = Member(member.name, partial(_refuse, error)), None  # so that it fails its own row
+            member, inside = Member(member.name, Refusal(error)), None  # so that it fails its own row
         folder = "" if alone else f"{stem_of(member.name)}/"
         found += [member] if inside is None else [replace(file, name=folder + file.name) for file in inside]
         job.limits.check("max_batch_files", len(found), "files in the batch")
@@ -92,10 +103,6 @@ def _inside(member: Member, job: Job) -> list[Member] | None:
             raise Unsupported("archive", f"{_called(member)} is neither a zip nor a tar: it {found}")
     job.allowance.unpacked_bytes = before  # its task will unwrap it, and pay then
     return None
-
-
-def _refuse(error: PaleopixError, job: Job) -> Source:
-    raise error
 
 
 def _called(member: Member) -> str:

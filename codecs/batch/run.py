@@ -18,7 +18,7 @@ from ..pipeline import conversion
 from ..pipeline.opening import Opened, open_set, open_unwrapped
 from ..pipeline.registry import BY_ALIAS
 from .gallery import Thumbnail, thumbnail_of
-from .options import GALLERY
+from .options import GALLERY, batch_options
 from .plan import Task
 from .suspects import is_suspect
 
@@ -36,6 +36,7 @@ class Outcome:
     width: int | None = None  # of the input's first frame
     height: int | None = None
     frames: int | None = None
+    traits: Sequence[str] = ()  # from a scan
     output: str | None = None
     output_sha256: str | None = None
     warnings: dict[str, str] = field(default_factory=dict)
@@ -90,6 +91,8 @@ def attempt(task: Task, batch: Job) -> Iterator[tuple[Outcome, Job]]:
     """A job for the task, whose error and warnings go into its outcome."""
     outcome = _begun(task)
     with batch.child() as job:
+        if task.defaults:
+            job.options = batch_options({**task.defaults, **batch.options.given})
         try:
             yield outcome, job
         except PaleopixError as error:
@@ -101,9 +104,7 @@ def attempt(task: Task, batch: Job) -> Iterator[tuple[Outcome, Job]]:
 
 def open_task(task: Task, outcome: Outcome, job: Job, digests: bool) -> Opened:
     def fetched(member: Member) -> Source:
-        if not member.open:
-            raise UnknownFormat("it is a link or a device, and those are never followed")
-        source = replace(member.open(job), name=member.name)
+        source = fetch(member, job)
         outcome.input_bytes += source.size
         outcome.inputs[member.name] = sha256(source) if digests else None
         return source
@@ -115,11 +116,17 @@ def open_task(task: Task, outcome: Outcome, job: Job, digests: bool) -> Opened:
         source, wrappers = unwrap(fetched(task.files), job)
         if archive_kind(source.read(0, HEAD_BYTES)):
             raise UnknownFormat("it is an archive within the batch, and those are not opened", kind="inner-archive")
-        opened = open_unwrapped(source, wrappers, job, Confidence.SURE)
+        opened = open_unwrapped(source, wrappers, job, Confidence.GUESS if task.may_guess else Confidence.SURE)
     header = opened.frames[0].header
     outcome.format, outcome.frames = opened.format.name, len(opened.frames)
     outcome.width, outcome.height = header.width, header.height
     return opened
+
+
+def fetch(member: Member, job: Job) -> Source:
+    if not member.open:
+        raise UnknownFormat("it is a link or a device, and those are never followed")
+    return replace(member.open(job), name=member.name)
 
 
 def sha256(source: Source) -> str:

@@ -3,7 +3,9 @@
 from collections.abc import Sequence
 from typing import Any
 
+from ..core.fonts import FONT, font_of
 from ..core.job import Job
+from ..core.model import Picture
 from .manifest import refuse_failures
 from .plan import Task
 from .run import Outcome, attempt, open_task
@@ -16,8 +18,19 @@ def scan_tasks(tasks: Sequence[Task], job: Job) -> list[Outcome]:
 
 def scan_task(task: Task, batch: Job) -> Outcome:
     with attempt(task, batch) as (outcome, job):
-        open_task(task, outcome, job, digests=False)
+        outcome.traits = _traits(open_task(task, outcome, job, digests=False).frames)
     return outcome
+
+
+def _traits(frames: Sequence[Picture]) -> list[str]:
+    """What calls for a view of its own."""
+    header = frames[0].header
+    found = {
+        FONT: font_of(header),
+        "cursor": header.details and header.details.content() == "hotspot",
+        "animation": any(frame.header.delay is not None for frame in frames[1:]),
+    }
+    return [trait for trait, has_it in found.items() if has_it]
 
 
 def survey(outcomes: Sequence[Outcome], job: Job) -> dict[str, Any]:

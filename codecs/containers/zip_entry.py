@@ -21,6 +21,7 @@ class ZipEntry(NamedTuple):
     archive: Source
     name: str
     stated_name: str  # as the directory spells it
+    stated_offset: int  # for messages, since `archive` may be only this file's stretch of the zip
     offset: int
     flags: int
     method: int
@@ -30,7 +31,7 @@ class ZipEntry(NamedTuple):
 
     @staticmethod
     def of(archive: Source, name: str, info: zipfile.ZipInfo) -> "ZipEntry":
-        place = (info.orig_filename, info.header_offset, info.flag_bits, info.compress_type)
+        place = (info.orig_filename, info.header_offset, info.header_offset, info.flag_bits, info.compress_type)
         return ZipEntry(archive, name, *place, info.compress_size, info.file_size, info.CRC)
 
     def __call__(self, job: Job) -> Source:
@@ -40,9 +41,17 @@ class ZipEntry(NamedTuple):
         try:
             sink.writelines(self._checked_chunks())
         except (zipfile.BadZipFile, zlib.error, UnicodeError) as why:
-            damage = Damaged("zip", f"{quoted(self.name)} cannot be unpacked: {why}", max(0, self.offset))
+            damage = Damaged("zip", f"{quoted(self.name)} cannot be unpacked: {why}", max(0, self.stated_offset))
             job.tolerate(damage, anything_read=sink.size > 0)
         return sink.source(self.name)
+
+    def stretch(self) -> Source | None:
+        """All of the zip that unpacking reads, which starts at the offset."""
+        header = self.archive.read(self.offset, _LOCAL_HEADER.size) if self.offset >= 0 else b""
+        if len(header) < _LOCAL_HEADER.size:
+            return None
+        _, _, name_size, extra_size = _LOCAL_HEADER.unpack(header)
+        return self.archive.slice(self.offset, len(header) + name_size + extra_size + self.packed_size)
 
     def _checked_chunks(self) -> Iterator[bytes]:
         """The last is held back until the checksum agrees, so that salvage makes no picture of a garbled file."""

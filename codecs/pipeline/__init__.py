@@ -33,7 +33,7 @@ from .conversion import (
     write,
 )
 from .describing import describe_abilities, describe_file
-from .opening import Opened, gather, open_files
+from .opening import Opened, gather, open_files, stem_of
 from .registry import FORMATS, TO, options_for_name
 
 __all__ = [
@@ -85,6 +85,7 @@ __all__ = [
     "remove_dead_drafts",
     "safe_path",
     "staleness",
+    "stem_of",
     "target_of",
     "usable_cpus",
     "where_they_differ",
