@@ -1,149 +1,138 @@
 """The commands and their arguments. Each imports what it alone needs, so that the others start sooner."""
 
 import json
-from typing import Annotated
 
-import typer
+import click
 
 from paleopix.codecs.batch import BATCH_OPTIONS, SCAN_OPTIONS, scan_options
 from paleopix.codecs.pipeline import (
     ANY_OPTION,
+    FORMATS,
     READING_OPTIONS,
     Allowance,
     Job,
     Options,
-    as_text,
     describe_abilities,
     usable_cpus,
 )
 
-from ..process import prepare_process
 from . import converting
 from .describing import show_formats, show_info
 from .environment import limits
-from .exits import errors_as_exits
-from .flags import with_flags
+from .exits import Commands, Exit
+from .flags import CommandWithFlags, given, with_flags
 from .storing import store
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-app.add_typer(store, name="store")
+_OF_ONE_FORMAT = [option for format in FORMATS for option in format.options]
+_ALL_CORES = "How many cores to use. Default: all."
+_AS_SENT = "Print the JSON that the service would send."
 
-AsJson = Annotated[bool, typer.Option("--json", help="Print the JSON that the service would send.")]
-Many = Annotated[list[str], typer.Argument(metavar="IN...", help="Files, folders, archives, or - for stdin.")]
-Force = Annotated[bool, typer.Option("--force", help="Replace files that exist, but never an input.")]
-Jobs = Annotated[int | None, typer.Option("--jobs", min=1, help="How many cores to use. Default: all.")]
-
-
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        from importlib.metadata import version
-
-        print(f"paleopix {version('paleopix')}")
-        raise typer.Exit
+_inputs = click.argument("inputs", metavar="IN...", nargs=-1, required=True)
+_force = click.option("--force", is_flag=True, help="Replace files that exist, but never an input.")
+_jobs = click.option("--jobs", type=click.IntRange(min=1), default=usable_cpus, metavar="N", help=_ALL_CORES)
 
 
-@app.callback()
-def paleopix(
-    _: Annotated[bool, typer.Option("--version", callback=_show_version, help="Print the version.")] = False,
-) -> None:
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 120})
+@click.version_option(package_name="paleopix", message="%(prog)s %(version)s", help="Print the version.")
+def paleopix() -> None:
     """Convert Plan 9, picfile, Utah RLE and Img pictures to and from modern formats."""
 
 
-@app.command()
-@with_flags((*ANY_OPTION, *BATCH_OPTIONS))
-def convert(
-    inputs: Many,
-    output: Annotated[str, typer.Option("-o", "--output", metavar="OUT", help="A file, a folder, or - for stdout.")],
-    force: Force = False,
-    check: Annotated[bool, typer.Option("--check", help="Write nothing; name each missing or stale output.")] = False,
-    jobs: Jobs = None,
-    **options: object,
-) -> None:
-    """Convert one picture to a file, or many into a folder with a manifest.json. After an interruption, run it again.
+@with_flags(
+    {
+        "Reading": READING_OPTIONS,
+        "Writing": [option for option in ANY_OPTION if option not in _OF_ONE_FORMAT],
+        "Writing one format": _OF_ONE_FORMAT,
+        "Many files": BATCH_OPTIONS,
+    }
+)
+@paleopix.command(cls=CommandWithFlags)
+@_inputs
+@click.option("-o", "--output", required=True, metavar="OUT", help="A file, a folder, or - for stdout.")
+@_force
+@click.option("--check", is_flag=True, help="Write nothing; name each missing or stale output.")
+@_jobs
+def convert(inputs: tuple[str, ...], output: str, force: bool, check: bool, jobs: int, **flags: object) -> Exit:
+    """Convert one picture to a file, or many into a folder.
+
+    IN is files, folders, archives, or - for stdin. A folder of outputs gets a manifest.json. After an interruption,
+    the same command finishes the job.
 
     Exit codes: 0 done, 1 a picture was refused or is stale, 2 a bad option or setting, 3 a file could not be read or
     written.
     """
-    with errors_as_exits():
-        jobs = jobs or usable_cpus()
-        code = converting.convert(inputs, output, as_text(options), limits(), force=force, check=check, jobs=jobs)
-    raise typer.Exit(code)
+    return converting.convert(inputs, output, given(flags), limits(), force=force, check=check, jobs=jobs)
 
 
-@app.command()
-@with_flags(SCAN_OPTIONS)
-def scan(
-    inputs: Many,
-    as_json: Annotated[bool, typer.Option("--json", help="Print a line of JSON for each picture.")] = False,
-    everything: Annotated[bool, typer.Option("--all", help="List the files that are no pictures too.")] = False,
-    jobs: Jobs = None,
-    **options: object,
-) -> None:
-    """List the pictures in folders and archives, and the suspects. It reads only headers, and writes nothing."""
+@with_flags({"Reading": SCAN_OPTIONS})
+@paleopix.command(cls=CommandWithFlags)
+@_inputs
+@click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each picture.")
+@click.option("--all", "everything", is_flag=True, help="List the files that are no pictures too.")
+@_jobs
+def scan(inputs: tuple[str, ...], as_json: bool, everything: bool, jobs: int, **flags: object) -> Exit:
+    """List the pictures in folders and archives, and the suspects.
+
+    IN is files, folders, archives, or - for stdin. It reads only headers, and writes nothing.
+    """
     from . import scanning
 
-    with errors_as_exits(), Job(scan_options(as_text(options)), limits()) as job:
-        code = scanning.scan(inputs, as_json, everything, jobs or usable_cpus(), job)
-    raise typer.Exit(code)
+    with Job(scan_options(given(flags)), limits()) as job:
+        return scanning.scan(inputs, as_json, everything, jobs, job)
 
 
-@app.command()
-@with_flags(READING_OPTIONS)
+@with_flags({"Reading": READING_OPTIONS})
+@paleopix.command(cls=CommandWithFlags)
+@click.argument("files", metavar="A B", nargs=2)
+@click.option("--tolerance", type=click.IntRange(0, 255), default=0, metavar="N", help="How far a channel may be off.")
+@click.option("-o", "--output", metavar="OUT", help="Draw where they differ.")
+@_force
+@click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
 def diff(
-    one: Annotated[str, typer.Argument(metavar="A")],
-    other: Annotated[str, typer.Argument(metavar="B")],
-    tolerance: Annotated[int, typer.Option(min=0, max=255, help="How far apart a channel may be, of 255.")] = 0,
-    output: Annotated[str | None, typer.Option("-o", "--output", metavar="OUT", help="Draw where they differ.")] = None,
-    force: Force = False,
-    as_json: Annotated[bool, typer.Option("--json", help="Print the figures as JSON.")] = False,
-    **options: object,
-) -> None:
+    files: tuple[str, str], tolerance: int, output: str | None, force: bool, as_json: bool, **flags: object
+) -> Exit:
     """Compare the pixels of two files, in any formats.
 
     Exit codes: 0 the same, 1 different or refused, 2 a bad option or setting, 3 a file could not be read or written.
     """
     from . import diffing
 
-    allowance = Allowance(threads=usable_cpus())
-    with errors_as_exits(), Job(Options(as_text(options), READING_OPTIONS), limits(), allowance) as job:
-        code = diffing.diff([one, other], output, tolerance, force, as_json, job)
-    raise typer.Exit(code)
+    with Job(Options(given(flags), READING_OPTIONS), limits(), Allowance(threads=usable_cpus())) as job:
+        return diffing.diff(files, output, tolerance, force, as_json, job)
 
 
-@app.command()
-@with_flags(READING_OPTIONS)
-def info(
-    inputs: Annotated[list[str], typer.Argument(metavar="IN...", help="Files, or - for stdin.")],
-    as_json: AsJson = False,
-    **options: object,
-) -> None:
-    """Describe each file and its pictures."""
-    with errors_as_exits():
-        code = show_info(inputs, Options(as_text(options), READING_OPTIONS), limits(), as_json)
-    raise typer.Exit(code)
+@with_flags({"Reading": READING_OPTIONS})
+@paleopix.command(cls=CommandWithFlags)
+@_inputs
+@click.option("--json", "as_json", is_flag=True, help=_AS_SENT)
+def info(inputs: tuple[str, ...], as_json: bool, **flags: object) -> Exit:
+    """Describe each file and its pictures.
+
+    IN is files, or - for stdin.
+    """
+    return show_info(inputs, Options(given(flags), READING_OPTIONS), limits(), as_json)
 
 
-@app.command()
-def formats(as_json: AsJson = False) -> None:
+@paleopix.command()
+@click.option("--json", "as_json", is_flag=True, help=_AS_SENT)
+def formats(as_json: bool) -> None:
     """List the formats and their options."""
-    with errors_as_exits():
-        print(json.dumps(describe_abilities(limits()))) if as_json else show_formats()
+    print(json.dumps(describe_abilities(limits()))) if as_json else show_formats()
 
 
-@app.command()
-def serve(
-    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
-    port: Annotated[int, typer.Option(min=0, max=65535)] = 8000,
-    workers: Annotated[int | None, typer.Option(min=1, help="How many cores to use. Default: all.")] = None,
-) -> None:
-    """Run the HTTP service. Its settings are environment variables that start with PALEOPIX_."""
+@paleopix.command()
+@click.option("--host", default="127.0.0.1", show_default=True, metavar="ADDRESS", help="The address to listen on.")
+@click.option("--port", type=click.IntRange(0, 65535), default=8000, show_default=True, metavar="N", help="Its port.")
+@click.option("--workers", type=click.IntRange(min=1), default=usable_cpus, metavar="N", help=_ALL_CORES)
+def serve(host: str, port: int, workers: int) -> None:
+    """Run the HTTP service.
+
+    Its settings are environment variables that start with PALEOPIX_.
+    """
     from ..server.serving import serve as run_server
     from ..settings import from_environment
 
-    with errors_as_exits():
-        run_server(from_environment(), host, port, workers or usable_cpus())
+    run_server(from_environment(), host, port, workers)
 
 
-def main() -> None:
-    prepare_process()
-    app()
+paleopix.add_command(store)

@@ -4,8 +4,6 @@ import json
 import sys
 from collections.abc import Sequence
 
-import typer
-
 from paleopix.codecs import BadOption, PaleopixError
 from paleopix.codecs.pipeline import (
     Difference,
@@ -51,7 +49,7 @@ def _frames(argument: str, job: Job) -> list[Picture]:
             for _ in picture.bands():
                 pass
     except PaleopixError as error:
-        raise typer.Exit(report(error, f"{argument}: ")) from None
+        sys.exit(report(error, f"{argument}: "))
     return frames
 
 

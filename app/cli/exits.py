@@ -2,11 +2,10 @@
 
 import os
 import sys
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from enum import IntEnum
 
-import typer
+import click
 
 from paleopix.codecs import BadOption, PaleopixError
 from paleopix.codecs.pipeline import as_flags, readable
@@ -66,20 +65,26 @@ def report(error: PaleopixError | OSError, about: str = "") -> Exit:
     return Exit.USAGE if isinstance(error, BadOption) else Exit.PICTURE
 
 
-@contextmanager
-def errors_as_exits() -> Iterator[None]:
-    try:
-        yield
-    except BrokenPipeError:
-        raise  # typer ends quietly on that
-    except (PaleopixError, OSError) as error:
-        raise typer.Exit(report(error)) from None
-    except typer.Exit:
-        raise
-    except Exception as error:
-        from ..settings import BadSetting  # only now, for it loads pydantic
+class Commands(click.Group):
+    """A command returns its exit code, or raises an error that stands for one."""
 
-        if not isinstance(error, BadSetting):
-            raise
-        say(str(error))
-        raise typer.Exit(Exit.USAGE) from None
+    def invoke(self, ctx: click.Context) -> None:
+        try:
+            code = super().invoke(ctx)
+        except KeyboardInterrupt:
+            code = Exit.INTERRUPTED
+        except (BrokenPipeError, click.ClickException, click.exceptions.Exit):
+            raise  # click ends these itself
+        except (PaleopixError, OSError) as error:
+            code = report(error)
+        except Exception as error:
+            from ..settings import BadSetting  # only now, for it loads pydantic
+
+            if not isinstance(error, BadSetting):
+                raise
+            say(str(error))
+            code = Exit.USAGE
+        ctx.exit(code or Exit.OK)
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # as they are declared: the most used first

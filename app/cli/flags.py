@@ -1,46 +1,63 @@
-"""Gives a command a flag for each of the service's options."""
+"""A flag for each of the service's options, and help that lists them by subject."""
 
-import inspect
-from collections.abc import Callable, Iterable
-from typing import Annotated, Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
-import typer
+import click
 
-from paleopix.codecs.pipeline import FORMATS, Option
+from paleopix.codecs.pipeline import FORMATS, Option, as_flags, as_text
 
-Command = Callable[..., None]
+_MOST_VALUES_LISTED = 8
 
 
-def with_flags(options: Iterable[Option[Any]]) -> Callable[[Command], Command]:
-    """The command takes them as `**options`. Their values are checked later, by the same code as a query's."""
+class Flag(click.Option):
+    """Its value is checked later, by the same code as a query's. Formats may each have an option of one name."""
 
-    def decorate(command: Command) -> Command:
-        by_name: dict[str, list[Option[Any]]] = {}
-        for option in dict.fromkeys(options):
-            by_name.setdefault(option.name, []).append(option)
-        own = list(inspect.signature(command).parameters.values())[:-1]
-        command.__signature__ = inspect.Signature([*own, *map(_parameter, by_name.values())])  # type: ignore[attr-defined]
+    def __init__(self, namesakes: Sequence[Option[Any]], subject: str) -> None:
+        self.subject = subject
+        name, kind = namesakes[0].name, namesakes[0].schema["type"]
+        flag, help = name.replace("_", "-"), " ".join(map(_help, namesakes))
+        if kind == "boolean":
+            super().__init__([f"--{flag}/--no-{flag}", f"{name}_"], help=help, default=None)
+        elif kind == "array":
+            super().__init__([f"--{flag}", f"{name}_"], help=f"{help} May repeat.", metavar="PATTERN", multiple=True)
+        else:
+            super().__init__([f"--{flag}", f"{name}_"], help=help, metavar="N" if kind == "integer" else "VALUE")
+
+
+class CommandWithFlags(click.Command):
+    def format_options(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        by_subject: dict[str, list[tuple[str, str]]] = {}
+        for parameter in self.get_params(ctx):
+            if isinstance(parameter, click.Option) and (record := parameter.get_help_record(ctx)):
+                subject = parameter.subject if isinstance(parameter, Flag) else "Options"
+                by_subject.setdefault(subject, []).append(record)
+        for subject, records in by_subject.items():
+            with formatter.section(subject):
+                formatter.write_dl(records)
+
+
+def with_flags(subjects: dict[str, Iterable[Option[Any]]]) -> Callable[[click.Command], click.Command]:
+    """The command takes them as `**flags`. An option goes under the first subject that has it."""
+
+    def decorate(command: click.Command) -> click.Command:
+        namesakes: dict[str, dict[Option[Any], str]] = {}
+        for subject, options in subjects.items():
+            for option in options:
+                namesakes.setdefault(option.name, {}).setdefault(option, subject)
+        command.params += [Flag(list(found), next(iter(found.values()))) for found in namesakes.values()]
         return command
 
     return decorate
 
 
-def _parameter(namesakes: list[Option[Any]]) -> inspect.Parameter:
-    first = namesakes[0]
-    flag, help = first.name.replace("_", "-"), " ".join(map(_help, namesakes))
-    annotation: object
-    if first.schema["type"] == "boolean":
-        annotation = Annotated[bool | None, typer.Option(f"--{flag}/--no-{flag}", help=help, show_default=False)]
-    elif first.schema["type"] == "array":
-        about = f"{help} May repeat."
-        annotation = Annotated[list[str] | None, typer.Option(f"--{flag}", help=about, metavar="PATTERN")]
-    else:
-        annotation = Annotated[str | None, typer.Option(f"--{flag}", help=help, metavar="VALUE")]
-    return inspect.Parameter(f"{first.name}_", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+def given(flags: dict[str, object]) -> dict[str, str]:
+    return as_text({name: value for name, value in flags.items() if value != ()})
 
 
 def _help(option: Option[Any]) -> str:
     targets = ", ".join(format.name for format in FORMATS if option in format.options)
     values = option.schema.get("enum", ())
-    listed = f" One of {', '.join(map(str, values))}." if 0 < len(values) <= 8 else ""
-    return f"{f'For {targets}: ' if targets else ''}{option.help}{listed}"
+    listed = f" One of {', '.join(map(str, values))}." if 0 < len(values) <= _MOST_VALUES_LISTED else ""
+    default = f" Default: {option.schema['default']}." if option.schema.get("default") else ""
+    return f"{f'For {targets}: ' if targets else ''}{as_flags(option.help)}{listed}{default.replace('True', 'on')}"

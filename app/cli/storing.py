@@ -1,23 +1,24 @@
 """`paleopix store`: commands for the service's uploads."""
 
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
-from .exits import Exit, errors_as_exits, say
+from .exits import Exit, say
 
-store = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="Look after the service's uploads.")
 
-_PLACE = "A folder, as in PALEOPIX_DATA_DIR, or s3://bucket/prefix."
+@click.group()
+def store() -> None:
+    """Look after the service's uploads."""
 
 
 @store.command()
-def copy(
-    origin: Annotated[str, typer.Argument(metavar="FROM", help=_PLACE)],
-    target: Annotated[str, typer.Argument(metavar="TO", help=_PLACE)],
-) -> None:
-    """Copy the uploads that TO lacks, with their ids and expiry. FROM keeps them too.
+@click.argument("origin", metavar="FROM")
+@click.argument("target", metavar="TO")
+def copy(origin: str, target: str) -> Exit:
+    """Copy the uploads that TO lacks, with their ids and expiry.
+
+    Each is a folder, as in PALEOPIX_DATA_DIR, or s3://bucket/prefix. FROM keeps its uploads too.
 
     Exit codes: 0 done, 2 a bad place or setting, 3 a store failed or is full, or an upload is damaged.
     """
@@ -29,16 +30,15 @@ def copy(
     from ..store import open_store
     from ..store.copying import copy_store
 
-    with errors_as_exits():
-        settings = from_environment()
-        stores = open_store(_place(origin, "FROM"), settings), open_store(_place(target, "TO"), settings)
-        try:
-            tally = asyncio.run(copy_store(*stores, lambda id: say(f"{id} has no record, and was not copied")))
-        except Problem as problem:
-            say(f"{problem.message}; run this again to copy the rest")
-            raise typer.Exit(Exit.FILE) from None
+    settings = from_environment()
+    stores = open_store(_place(origin, "FROM"), settings), open_store(_place(target, "TO"), settings)
+    try:
+        tally = asyncio.run(copy_store(*stores, lambda id: say(f"{id} has no record, and was not copied")))
+    except Problem as problem:
+        say(f"{problem.message}; run this again to copy the rest")
+        return Exit.FILE
     print(f"{tally.copied:,} copied, {tally.present:,} already there, {tally.gone:,} expired or deleted")
-    raise typer.Exit(Exit.FILE if tally.damaged else Exit.OK)
+    return Exit.FILE if tally.damaged else Exit.OK
 
 
 def _place(text: str, argument: str) -> Path | str:
@@ -47,4 +47,4 @@ def _place(text: str, argument: str) -> Path | str:
     try:
         return check_bucket_url(text) if "://" in text else Path(text)
     except ValueError as error:
-        raise typer.BadParameter(str(error), param_hint=argument) from None
+        raise click.BadParameter(str(error), param_hint=argument) from None
