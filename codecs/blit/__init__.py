@@ -1,25 +1,54 @@
 """The fonts and bitmaps of Research Unix's terminals, the Blit and the 5620."""
 
-from ..core.format import Format, sure
-from . import bitfile, font
+from ..core.deferred import deferred
+from ..core.format import Detector, Format, Reader, sure
+
+
+@deferred
+def _detect_font() -> Detector:
+    from .font import detect
+
+    return sure(detect)
+
+
+@deferred
+def _read_font() -> Reader:
+    from .font import read
+
+    return read
+
+
+@deferred
+def _detect_bitfile() -> Detector:
+    from .bitfile import detect
+
+    return detect
+
+
+@deferred
+def _read_bitfile() -> Reader:
+    from .bitfile import read
+
+    return read
+
 
 BLIT_FONT = Format(
-    name=font.NAME,
+    name="blit-font",
     title="Blit font",
     extensions=(),
     media_type="application/octet-stream",
-    detect=sure(font.detect),
-    read=font.read,
+    detect=_detect_font,
+    read=_read_font,
     has_magic=False,
 )
 
 BLIT_BITFILE = Format(
-    name=bitfile.NAME,
+    name="blit-bitfile",
     title="Blit bitfile",
     extensions=(),
     media_type="application/octet-stream",
-    detect=bitfile.detect,
-    read=bitfile.read,
+    detect=_detect_bitfile,
+    read=_read_bitfile,
     has_magic=False,
 )
 

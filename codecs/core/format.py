@@ -1,5 +1,6 @@
 """What a format's package hands to the registry."""
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
@@ -23,11 +24,20 @@ class Confidence(IntEnum):
 
 
 Detector = Callable[[bytes, Source], Confidence]  # given the first HEAD_BYTES, and the source in case it needs more
+Reader = Callable[[Source, Job], Iterator[Picture]]
+Writer = Callable[[Picture, Spool, Job], None]
+WriterOfMany = Callable[[Sequence[Picture], Spool, Job], None]
 
 
 def sure(matches: Callable[[bytes, Source], bool]) -> Detector:
     """For a format that never has to guess."""
     return lambda head, source: Confidence.SURE if matches(head, source) else Confidence.NOT_OURS
+
+
+def starting_with(*signatures: bytes) -> Detector:
+    """Each signature is a regular expression."""
+    pattern = re.compile(b"|".join(signatures), re.DOTALL)
+    return sure(lambda head, source: bool(pattern.match(head)))
 
 
 def never(head: bytes, source: Source) -> Confidence:
@@ -42,11 +52,11 @@ class Format:
     extensions: tuple[str, ...]  # the usual one first; all are aliases of the name
     media_type: str
     detect: Detector
-    read: Callable[[Source, Job], Iterator[Picture]]
-    write: Callable[[Picture, Spool, Job], None] | None = None
-    write_all: Callable[[Sequence[Picture], Spool, Job], None] | None = None  # where a file holds several pictures
+    read: Reader
+    write: Writer | None = None
+    write_all: WriterOfMany | None = None  # where a file holds several pictures
     # Given whole frames of one size, each with its delay and the loop count.
-    write_animation: Callable[[Sequence[Picture], Spool, Job], None] | None = None
+    write_animation: WriterOfMany | None = None
     grouping: Grouping | None = None  # where several files make one picture
     suggest: Callable[[Source], str | None] | None = None  # how to read an unknown file that only its size hints at
     has_magic: bool = True  # if not, it is detected after those that have
@@ -64,7 +74,7 @@ class Format:
         return self.suffix(job) if self.suffix else f".{self.extensions[0]}"
 
     @property
-    def writer(self) -> Callable[[Picture, Spool, Job], None]:
+    def writer(self) -> Writer:
         if not self.write:
             raise Unsupported(self.name, "it can be read, but not written")
         return self.write
@@ -75,7 +85,7 @@ class Format:
             raise Unsupported(self.name, f"a side may be at most {self.largest_side} pixels, and the picture is {size}")
 
 
-def end_to_end(write: Callable[[Picture, Spool, Job], None]) -> Callable[[Sequence[Picture], Spool, Job], None]:
+def end_to_end(write: Writer) -> WriterOfMany:
     """`write_all` for a format whose pictures simply follow each other."""
 
     def write_all(pictures: Sequence[Picture], sink: Spool, job: Job) -> None:

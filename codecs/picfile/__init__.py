@@ -1,18 +1,34 @@
 """Research Unix and early Plan 9 picfiles."""
 
-from ..core.format import Format, never, sure
+from ..core.deferred import deferred
+from ..core.format import Detector, Format, Reader, never, sure
 from ..core.options import ALPHA, BACKGROUND, DITHER
 from ..core.rows import WIDTH
-from . import pico_raw, reader, writer
+from . import pico_raw, writer
 from .header import NAME, YUV_ORDER, PicfileDetails
+
+
+@deferred
+def _detect() -> Detector:
+    from .reader import detect
+
+    return sure(detect)
+
+
+@deferred
+def _read() -> Reader:
+    from .reader import read
+
+    return read
+
 
 PICFILE = Format(
     name=NAME,
     title="Research Unix picfile",
     extensions=("pic",),
     media_type="image/x-picfile",
-    detect=sure(reader.detect),
-    read=reader.read,
+    detect=_detect,
+    read=_read,
     write=writer.write,
     reading=(ALPHA, YUV_ORDER),
     options=(writer.TYPE,),

@@ -6,6 +6,7 @@ A host, such as the service or the command line, finds here all that it needs of
 from ..containers.wrappers import WRAPPER_NAMES
 from ..containers.zip_writer import ZipWriter, safe_path
 from ..core.cpus import usable_cpus
+from ..core.deferred import load_deferred
 from ..core.errors import is_disk_full, quoted
 from ..core.files import read_path, read_stream, remove_dead_drafts, write_atomically
 from ..core.hints import as_flags
@@ -73,6 +74,7 @@ __all__ = [
     "frames_to_compare",
     "gather",
     "is_disk_full",
+    "load_deferred",
     "open_files",
     "options_for_name",
     "options_for_output",

@@ -1,7 +1,8 @@
 """Plan 9 and Inferno images, and the hex text that holds their faces and cursors."""
 
+from ..core.deferred import deferred
 from ..core.fonts import FONT
-from ..core.format import Format, end_to_end, never, sure
+from ..core.format import Detector, Format, Reader, end_to_end, never, sure
 from ..core.options import ALPHA, BACKGROUND, DITHER
 from ..core.rows import WIDTH
 from . import reader, writer
@@ -9,9 +10,23 @@ from .first_edition import MAP
 from .font import PLAN9_FONT
 from .header import NAME, Plan9Details
 from .text import cursor
-from .text import reader as text_reader
 from .text import writer as text_writer
 from .text.shape import TEXT_NAME, TextDetails
+
+
+@deferred
+def _detect_text() -> Detector:
+    from .text.reader import detect
+
+    return detect
+
+
+@deferred
+def _read_text() -> Reader:
+    from .text.reader import read
+
+    return read
+
 
 PLAN9 = Format(
     name=NAME,
@@ -34,8 +49,8 @@ PLAN9_TEXT = Format(
     title="Plan 9 hex text",
     extensions=("txt",),
     media_type="text/plain; charset=us-ascii",
-    detect=text_reader.detect,
-    read=text_reader.read,
+    detect=_detect_text,
+    read=_read_text,
     write=text_writer.write,
     has_magic=False,
     reading=(WIDTH, cursor.CURSOR),
@@ -50,7 +65,7 @@ PLAN9_CURSOR = Format(
     extensions=("c",),
     media_type="text/plain; charset=us-ascii",
     detect=never,  # it is found as hex text
-    read=text_reader.read,
+    read=_read_text,
     write=cursor.write,
     has_magic=False,
     reading=PLAN9_TEXT.reading,

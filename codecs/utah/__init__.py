@@ -1,19 +1,41 @@
 """Utah RLE, from the Utah Raster Toolkit."""
 
-from ..core.format import Format, end_to_end, sure
+from ..core.deferred import deferred
+from ..core.format import Detector, Format, Reader, Writer, end_to_end, sure
 from ..core.options import ALPHA
-from . import reader, writer
 from .header import LARGEST_SIDE, NAME, UtahDetails
+
+
+@deferred
+def _detect() -> Detector:
+    from .reader import detect
+
+    return sure(detect)
+
+
+@deferred
+def _read() -> Reader:
+    from .reader import read
+
+    return read
+
+
+@deferred
+def _write() -> Writer:
+    from .writer import write
+
+    return write
+
 
 UTAH_RLE = Format(
     name=NAME,
     title="Utah RLE",
     extensions=("rle",),
     media_type="image/x-utah-rle",
-    detect=sure(reader.detect),
-    read=reader.read,
-    write=writer.write,
-    write_all=end_to_end(writer.write),
+    detect=_detect,
+    read=_read,
+    write=_write,
+    write_all=end_to_end(_write),
     reading=(ALPHA,),
     fitting=(ALPHA,),
     keeps=frozenset({"origin", "comments", "gamma"}),
