@@ -59,5 +59,6 @@ def _help(option: Option[Any]) -> str:
     targets = ", ".join(format.name for format in FORMATS if option in format.options)
     values = option.schema.get("enum", ())
     listed = f" One of {', '.join(map(str, values))}." if 0 < len(values) <= _MOST_VALUES_LISTED else ""
-    default = f" Default: {option.schema['default']}." if option.schema.get("default") else ""
-    return f"{f'For {targets}: ' if targets else ''}{as_flags(option.help)}{listed}{default.replace('True', 'on')}"
+    default = option.schema.get("default") if "default" not in option.help else None
+    stated = f" Default: {'on' if default is True else default}." if default else ""
+    return f"{f'For {targets}: ' if targets else ''}{as_flags(option.help)}{listed}{stated}"
