@@ -96,6 +96,7 @@ class Header:
     aspect: tuple[int, int] | None = None  # like a resolution, where the file gives only its ratio
     delay: int | None = None  # how long this frame of an animation is shown, in milliseconds
     loop: int | None = None  # how many times in all the animation plays; 0 is for ever
+    is_poster: bool = False  # it stands in for the animation that follows, in programs that cannot play one
     origin_is_asked: bool = False  # by the caller, so it is written even where other programs mishandle one
 
     @property

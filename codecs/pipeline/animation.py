@@ -22,8 +22,7 @@ ANIMATION_OPTIONS: tuple[Option[Any], ...] = (ANIMATE, DELAY, LOOP)
 
 
 def without_a_poster(frames: Sequence[Picture], job: Job) -> Sequence[Picture]:
-    """A first picture that alone has no delay stands in for the animation, for programs that cannot play it."""
-    if [frame.header.delay is None for frame in frames[:2]] != [True, False]:
+    if len(frames) < 2 or not frames[0].header.is_poster or frames[1].header.delay is None:
         return frames
     job.warn(Notice.FRAMES_DROPPED, "the first picture is no part of the animation")
     return frames[1:]

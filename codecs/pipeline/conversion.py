@@ -108,8 +108,8 @@ def convert(opened: Opened, job: Job) -> Result:
 
 def write(pictures: Sequence[Picture], job: Job) -> Result:
     target, sink, is_zipped = target_of(job.options), job.spool(), _is_zipped(job.options)
-    pictures = without_a_poster(pictures, job) if job.options.get(ANIMATE) else pictures
     write_animation = target.write_animation if job.options.get(ANIMATE) and len(pictures) > 1 else None
+    pictures = without_a_poster(pictures, job) if write_animation else pictures
     pictures = _ready(pictures, target, bool(write_animation), job)
     if write_animation:
         write_animation(pictures, sink, job)

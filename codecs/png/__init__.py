@@ -8,7 +8,7 @@ from .chunks import NAME
 PNG = Format(
     name=NAME,
     title="PNG",
-    extensions=("png",),
+    extensions=("png", "apng"),
     media_type="image/png",
     detect=sure(reader.detect),
     read=reader.read,

@@ -49,15 +49,16 @@ class _Step:
 
 
 def frames(contents: Contents, header: Header, decoder: Decoder, job: Job) -> Iterator[Frame]:
-    """The default image comes first. If it is no part of the animation, it has no delay."""
+    """The default image comes first. If it is no part of the animation, it is a poster."""
     default = contents.images[0]
-    still = Frame(header, partial(decoder.bands, default, header.width, header.height))
     declared, loop = ACTL.unpack(contents.small.get(b"acTL", b"")[: ACTL.size].ljust(ACTL.size, b"\0"))
     steps, fault = _steps(contents, declared)
     if len(contents.images) == 1 and not fault:
         steps = []
     if not steps or steps[0].image is not default:
-        yield still
+        yield Frame(
+            replace(header, is_poster=bool(steps)), partial(decoder.bands, default, header.width, header.height)
+        )
     canvas = _Canvas(steps, header, decoder, job)
     for number, step in enumerate(steps):
         timed = replace(header, delay=step.delay, loop=loop)

@@ -9,6 +9,7 @@ from PIL import Image, ImageSequence
 from paleopix.codecs import BadOption, LimitExceeded, Limits, convert
 from paleopix.codecs.pipeline import describe_abilities
 from tests.support import building as b
+from tests.support import png_building as p
 from tests.support.pictures import by_pillow, converted, info, noise, saved, warnings_of
 
 TARGETS = ["gif", "webp", "png"]
@@ -84,6 +85,20 @@ def test_a_poster_is_left_out():
     assert np.array_equal(played(result), FRAMES[1:]) and warnings == {"frames-dropped"}
 
 
+def test_a_poster_s_one_frame_keeps_its_timing():
+    data = p.animation([p.frame(FRAMES[1], delay=(7, 100))], 8, 2, default=FRAMES[0], loop=2)
+    result, warnings = converted(data, "gif", animate=True)
+    assert np.array_equal(played(result), FRAMES[1:2]) and timing(result) == ([70], 2)
+    assert warnings == {"frames-dropped"}
+
+
+def test_a_first_frame_without_a_delay_is_no_poster():
+    data = by_pillow(IMAGES[0], "GIF", save_all=True, append_images=IMAGES[1:], duration=[0, 70, 250], optimize=False)
+    assert info(data)["frames"][0]["delay"] is None
+    result, warnings = converted(data, "webp", animate=True)
+    assert np.array_equal(played(result), FRAMES) and timing(result) == ([100, 70, 250], 1) and not warnings
+
+
 def test_one_frame_is_a_still():
     assert saved(FRAMES[0], "gif", animate=True) == saved(FRAMES[0], "gif")
 
@@ -95,7 +110,7 @@ def test_what_cannot_be_animated_is_refused(options):
 
 
 def test_a_picture_s_name_never_gets_a_zip(tmp_path):
-    for to in TARGETS:
+    for to in *TARGETS, "apng":
         convert(FILM, tmp_path / f"a.{to}", frame="all")
         assert np.array_equal(played((tmp_path / f"a.{to}").read_bytes()), FRAMES)
     for name, options in ("b.jpg", {}), ("b.gif", {"animate": False}):
