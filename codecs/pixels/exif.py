@@ -44,8 +44,9 @@ def orientation_in(tags: Tags) -> int:
 
 
 def with_density_in(tags: Tags, header: Header) -> Header:
-    unit = tags.get(_Tag.ResolutionUnit, INCH)
-    return with_density(header, tags.get(_Tag.XResolution), tags.get(_Tag.YResolution), unit)
+    """Where only one of the two resolutions is stated, pixels are square."""
+    across, down = tags.get(_Tag.XResolution), tags.get(_Tag.YResolution)
+    return with_density(header, across or down, down or across, tags.get(_Tag.ResolutionUnit, INCH))
 
 
 def with_density(header: Header, across: object, down: object, unit: object) -> Header:

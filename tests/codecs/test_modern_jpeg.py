@@ -59,6 +59,7 @@ def test_a_cameras_preview_and_a_gain_map_are_no_views():
         ({282: 204, 283: 98, 274: 6}, (98, 204)),
         ({282: 100, 283: 50, 296: 3}, (254, 127)),
         ({282: 2, 283: 3, 296: 1}, None),
+        ({282: 300}, (300, 300)),
         ({274: 1}, None),
     ],
 )
@@ -119,3 +120,13 @@ def test_strips_join_into_the_pixels_of_one_scan_on_any_number_of_threads(channe
 
 def test_a_profile_that_lacks_a_part_is_named():
     assert warnings_of(PLAIN[:2] + b"\xff\xe2\0\x11ICC_PROFILE\0\1\2x" + PLAIN[2:]) == {"metadata-dropped"}
+
+
+def test_zeros_in_place_of_the_end_mark_are_no_pixels():
+    file = by_pillow(noise(40, 50), "JPEG")
+    padded, stopped = file[:-2] + bytes(70_000), file[:-300] + bytes(70_000)
+    assert np.array_equal(seen(padded), seen(file)) and warnings_of(padded) == {"truncated"}
+    with pytest.raises(Damaged, match="ends without"):
+        converted(stopped)
+    top = seen(stopped, salvage=True)
+    assert 0 < len(top) < 40 and np.array_equal(top, seen(file)[: len(top)])

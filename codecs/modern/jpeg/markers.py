@@ -23,6 +23,7 @@ _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd8-\xfe]")  # restart markers count as a
 _COEFFICIENTS = 64
 _WINDOW = 1 << 16
 _COST_OF_A_SEGMENT = 64
+_LEAST_PADDING = 64  # a download that stopped leaves zeros, which libjpeg would take for pixels
 
 
 @dataclass(slots=True)
@@ -33,6 +34,7 @@ class Outline:
     last_scan: int = 0  # where its data starts
     end: int = 0
     has_end_mark: bool = False
+    is_padded: bool = False  # zeros stand where the end mark should, and `end` is before them
     finished: set[tuple[int, int]] = field(default_factory=set)  # components and coefficients with all their bits
 
     @property
@@ -73,7 +75,18 @@ def outline(source: Source, job: Job) -> Outline:
     _check_frame(found.frame)
     found.has_end_mark = source.read(at, 2) == END
     found.end = at + len(END) * found.has_end_mark
+    if not found.has_end_mark and at - (zeros := _start_of_zeros(source, found.last_scan, at)) >= _LEAST_PADDING:
+        found.end, found.is_padded = zeros, True
     return found
+
+
+def _start_of_zeros(source: Source, start: int, end: int) -> int:
+    """Of those that end this stretch. One that follows 0xFF is part of the code."""
+    for stop in range(end, start, -_WINDOW):
+        first = max(start, stop - _WINDOW)
+        if data := source.read(first, stop - first).rstrip(b"\0"):
+            return first + len(data) + data.endswith(b"\xff")
+    return start
 
 
 def _next_marker(source: Source, offset: int) -> int:

@@ -133,12 +133,14 @@ class _View:
             return whole.header.height if rows == stored.height else rows if self._orientation <= 2 else 0
 
         def bands() -> Bands:
-            left = rows = sound_rows() if job.options.get(SALVAGE) else 0
+            left = rows = sound_rows() if job.options.get(SALVAGE) or self.outline.is_padded else 0
             for band in whole.bands() if rows else ():
                 if left > 0:
                     yield band[:left]
                 left -= len(band)
             lacks = "only its end mark is missing" if rows == whole.header.height else "it ends without its end mark"
-            raise Damaged(NAME, f"the file is truncated: {lacks}", end)
+            if rows < whole.header.height or not self.outline.is_padded:
+                raise Damaged(NAME, f"the file is truncated: {lacks}", end)
+            job.warn(Notice.TRUNCATED, "the picture is whole, but zeros stand where its end mark should")
 
         return Picture(whole.header, bands)
