@@ -22,6 +22,7 @@ from .layout import packed_rows, palette_chunks
 _FILTERS = (Filter.NONE, Filter.SUB, Filter.AVERAGE, Filter.LEAST_SUM, Filter.LEAST_ENTROPY, Filter.FEWEST_PAIRS)
 _TRIAL_LEVEL, _BEST_LEVEL = 5, 11  # below 11, zlib wins on some photographs
 _STRIP_ROWS, _SAMPLED_SHARE, _FEWEST_SAMPLED_BYTES = 16, 8, 1 << 16
+_GOLDEN_RATIO = 1.618034  # whose multiples fall in step with no period
 _PART_BYTES = 1 << 21
 _LEAST_PACKED_A_PART = 1 << 15  # each starts with no history, which costs some hundred bytes
 _MODEST_BYTES = 1 << 20  # up to which a few bytes may decide
@@ -44,9 +45,13 @@ class _Form:
         return filtered(filter, self.rows[top:bottom], above, self.picture.layout.channels)
 
     def sample(self, filter: Filter, share: int) -> Array:
-        """One strip of rows in every `share`, filtered."""
-        step = _STRIP_ROWS * min(share, -(-len(self.rows) // _STRIP_ROWS))
-        tops = range((step - _STRIP_ROWS) // 2, len(self.rows), step)
+        """One strip of rows in every `share`, filtered. They are unevenly spaced, or a sheet of tiles would mislead."""
+        step = _STRIP_ROWS * share
+        parts = (range(top, min(top + step, len(self.rows))) for top in range(0, len(self.rows), step))
+        tops = (
+            part.start + int((share + number) * _GOLDEN_RATIO % 1 * max(0, len(part) - _STRIP_ROWS))
+            for number, part in enumerate(parts)
+        )
         return np.concatenate([self.filtered(filter, top, top + _STRIP_ROWS) for top in tops])
 
     @property

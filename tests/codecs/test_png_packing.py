@@ -105,3 +105,11 @@ def test_effort_small_never_loses_to_pillow_by_a_few_bytes(mode):
 def test_effort_small_never_loses_to_pillow_on_a_plain_picture():
     file = by_pillow(np.pad(noise(20, 20), ((0, 1200), (0, 1200), (0, 0))), "PNG")
     assert len(converted(file, effort="small")[0]) <= len(file)
+
+
+def test_effort_small_is_not_misled_by_a_sheet_of_tiles():
+    sheet = grainy(1536, 700)[:, :, 0].copy()
+    for top in range(56, 1536, 128):
+        sheet[top : top + 16] = noise(16, 700, 1, seed=top, levels=4)[:, :, 0]
+    file = by_pillow(Image.fromarray(sheet), "PNG")
+    assert len(converted(file, effort="small")[0]) <= len(file)
