@@ -50,7 +50,9 @@ class Axis:
         return Axis(len(pixels), self.begin - pixels.start, self.end - pixels.start, self.count)
 
     def middles(self, first: int, count: int) -> NDArray[np.float64]:
-        return self.begin + (np.arange(first, min(first + count, self.count)) + 0.5) * self.ratio
+        """The division comes last, so that one which falls on an edge between pixels is exactly there."""
+        middles = np.arange(first, min(first + count, self.count)) + 0.5
+        return self.begin + middles * (self.end - self.begin) / self.count
 
     def nearest(self, first: int, count: int) -> NDArray[np.intp]:
         return self.middles(first, count).astype(np.intp).clip(max=self.size - 1)

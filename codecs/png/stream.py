@@ -30,9 +30,13 @@ def inflated(contents: Contents, image: Image, sizes: Iterable[int], total: int,
         yield piece
     if stream.read(1):
         job.warn(Notice.TRAILING_DATA, "the pixel data goes on after the last row")
+        return
+    rest = stream.rest()
     # Quirk no-adler: some writers never end the stream. Every row is there, and the chunks' checksums vouch for them.
-    elif len(stated := stream.trailer()) == _ADLER_BYTES and int.from_bytes(stated) != adler:
+    if len(rest) >= _ADLER_BYTES and int.from_bytes(rest[:_ADLER_BYTES]) != adler:
         raise stream.fault("the pixel data fails its Adler-32 checksum")
+    if rest[_ADLER_BYTES:].strip(b"\0"):
+        job.warn(Notice.TRAILING_DATA, "other bytes follow the end of the pixel data")
 
 
 def _made_ahead(pieces: Iterator[bytes]) -> Iterator[bytes]:
@@ -77,8 +81,9 @@ class _Stream:
             size -= len(parts[-1])
         return b"".join(parts)
 
-    def trailer(self) -> bytes:
-        return (self._inflater.unused_data + next(self._input, b""))[:_ADLER_BYTES] if self._inflater.eof else b""
+    def rest(self) -> bytes:
+        """The start of what follows the last block."""
+        return self._inflater.unused_data + next(self._input, b"") if self._inflater.eof else b""
 
     def _without_header(self, pieces: Iterator[bytes]) -> Iterator[bytes]:
         first = next(pieces)

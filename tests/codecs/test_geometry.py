@@ -136,6 +136,13 @@ def test_colors_over_their_alpha_are_still_named():
     assert warnings_of(b.plan9("k8a8", (0, 0, 2, 2), [9, 200] * 4), resize="3x") == {"alpha-clamped"}
 
 
+def test_nearest_takes_the_later_pixel_wherever_it_falls_between_two():
+    for width, count in (2, 49), (64, 7), (64, 48), (200, 201), (130, 91):
+        ramp = np.arange(width, dtype=np.uint8)[None]
+        ours = shown(saved(ramp, "png", resize=f"{count}x1", fit="fill", filter="nearest"), "L")
+        assert ours.tolist() == [[(2 * at + 1) * width // (2 * count) for at in range(count)]]
+
+
 def test_zoom_and_nearest_keep_a_palette():
     island = EXAMPLES / "island.p.Z"
     assert np.array_equal(seen(island, zoom=3), seen(island).repeat(3, axis=0).repeat(3, axis=1))

@@ -182,3 +182,9 @@ def test_old_style_jpeg():
     file = tiff((np.frombuffer(jpeg, np.uint8)[None], tags))
     assert file.index(jpeg) == start
     assert np.array_equal(seen(file), shown(file))
+
+
+def test_deep_grey_that_does_not_say_which_end_is_white_is_not_inverted():
+    file = tiff((np.array([[0, 0x4040, 0xFFFF]], "<u2"), {258: 16, 279: 6}))
+    unsaid = file.replace(struct.pack("<HH", 262, 4), struct.pack("<HH", 263, 4))
+    assert seen(unsaid, "L").tolist() == [[0, 0x40, 0xFF]]

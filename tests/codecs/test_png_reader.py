@@ -196,3 +196,8 @@ def test_exif_gives_its_resolution_and_the_rest_is_named():
     with paleopix.codecs.open(file) as opened:
         assert (opened.frames[0].header.resolution, set(opened.warnings)) == ((300, 150), {"metadata-dropped"})
     assert warnings_of(p.still(GREYS, 8, 0, png_chunk(b"eXIf", b"junk" * 4))) == {"metadata-dropped"}
+
+
+@pytest.mark.parametrize(("after", "warnings"), [(b"hidden", {"trailing-data"}), (bytes(6), set())])
+def test_bytes_after_the_stream_but_within_its_chunk(after, warnings):
+    assert converted(with_pixel_data(p.stream(GREYS, 8) + after))[1] == warnings

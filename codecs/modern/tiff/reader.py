@@ -79,7 +79,7 @@ def _plan(page: Directory, source: Source, job: Job) -> tuple[Samples, Load]:
         job.warn(Notice.CHANNELS_DROPPED, "the extra samples that the TIFF does not call alpha")
     image.info["icc_profile"] = page.data(Tag.InterColorProfile)
     samples = plan(NAME, image, job, bits)
-    if bits == 16 and page.integer(Tag.PhotometricInterpretation) == pages.WHITE_IS_ZERO:
+    if bits == 16 and page.integer(Tag.PhotometricInterpretation, pages.BLACK_IS_ZERO) == pages.WHITE_IS_ZERO:
         samples = replace(samples, inverted=True)
     return samples, decode
 
