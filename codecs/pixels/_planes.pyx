@@ -72,12 +72,12 @@ def join(tuple planes, uint8_t[:, :, ::1] band):
 def pick(const uint8_t[:, :, ::1] band, tuple channels, uint8_t[:, :, ::1] out):
     """Copy these channels of a band, by way of planes that are small enough to stay in the cache."""
     cdef Py_ssize_t c, piece, count = band.shape[0] * band.shape[1], have = band.shape[2], want = out.shape[2]
-    cdef uint8_t planes[PIECE_BYTES]
+    cdef uint8_t[::1] planes = bytearray(max(PIECE_BYTES, have))
     cdef const uint8_t *starts[MOST_CHANNELS]
     cdef Py_ssize_t picked[MOST_CHANNELS]
     if out.shape[0] != band.shape[0] or out.shape[1] != band.shape[1] or len(channels) != want:
         raise ValueError("the bands differ in shape")
-    if want > MOST_CHANNELS or have > PIECE_BYTES:
+    if want > MOST_CHANNELS:
         raise ValueError("there are too many channels")
     for c in range(want):
         picked[c] = range(have)[channels[c]]
@@ -87,9 +87,9 @@ def pick(const uint8_t[:, :, ::1] band, tuple channels, uint8_t[:, :, ::1] out):
     cdef uint8_t *target = &out[0, 0, 0]
     with nogil:
         while count:
-            piece = min(count, PIECE_BYTES // have)
+            piece = min(count, planes.shape[0] // have)
             for c in range(want):
-                starts[c] = planes + picked[c] * piece
-            split_pixels(source, planes, piece, have)
+                starts[c] = &planes[picked[c] * piece]
+            split_pixels(source, &planes[0], piece, have)
             join_planes(starts, target, piece, want)
             source, target, count = source + piece * have, target + piece * want, count - piece

@@ -25,6 +25,11 @@ def test_channels_are_split_joined_and_picked(rows, width, channels):
         assert np.array_equal(select(band, wanted), band[:, :, wanted])
 
 
+def test_a_channel_is_picked_from_very_many():
+    band = random_bytes(2, 3, 20_000)
+    assert np.array_equal(select(band, [19_999]), band[:, :, -1:])
+
+
 def test_planes_and_channels_that_are_not_there_are_refused():
     with pytest.raises(ValueError, match="shape"):
         interleave([random_bytes(2, 9), random_bytes(2, 8)])
