@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from fnmatch import filter as matching
 from pathlib import Path
 
-from . import from_modern, from_utah, memory, plan9_size, small_files, to_png
+from . import from_modern, from_utah, memory, pages, plan9_size, small_files, to_png, trees
 from .chart import chart
 from .common import HEADING, Bench, Row
 
@@ -28,12 +28,18 @@ USUAL: Parts = {
     "png-preview": from_modern.png_preview,
     "jpeg-preview": from_modern.jpeg_preview,
     "png-small": to_png.small,
+    "tiff-pages": pages.growth,
     "plan9-size": plan9_size.recompression,
     "command-line": small_files.command_line,
     "icons": small_files.icons,
     "batch": small_files.batch,
 }
-LONG: Parts = {"batch-growth": small_files.batch_growth, "tall": memory.tall, "largest": memory.largest}
+LONG: Parts = {
+    "batch-growth": small_files.batch_growth,
+    "tree-growth": trees.growth,
+    "tall": memory.tall,
+    "largest": memory.largest,
+}
 
 
 def main() -> None:
