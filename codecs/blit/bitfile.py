@@ -88,6 +88,8 @@ def detect(head: bytes, source: Source) -> Confidence:
             # Four bytes of header prove little, and a brush comes with its mask.
             return Confidence.SURE if image.origin or earlier else Confidence.GUESS
         head = source.read(offset, _HEADER.size)
+    else:
+        return Confidence.SURE  # no other data decodes so far
     return Confidence.NOT_OURS
 
 

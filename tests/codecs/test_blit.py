@@ -81,6 +81,10 @@ def test_a_bitfile_has_an_origin_and_rows_xored_with_those_above():
     assert tuple(info(data)["frames"][0]["origin"]) == (-3, 5)
 
 
+def test_a_long_run_of_bitfiles_is_sure():
+    assert confidence(bitfile((0, 0, 20, 2), CODES) * 100) is Confidence.SURE
+
+
 def test_a_brush_has_a_mask_and_counts_pixels_or_pairs():
     data = brush(2, 0x8000 + 20, CODES) + brush(2, 2, CODES)
     assert np.array_equal(seen(data, "L", frame=0) == 0, ROWS[:, :20])
