@@ -6,7 +6,7 @@ import struct
 import tarfile
 import zipfile
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ..core.errors import Damaged, LimitExceeded
 from ..core.job import Job
@@ -17,7 +17,9 @@ from .wrappers import WRAPPED_TAR_SUFFIX, WRAPPER_SUFFIX
 from .zip_entry import UTF8_NAME, ZipEntry
 
 ARCHIVE_NAME = re.compile(
- rf"(\.(zip|tar|tar\.lz|tar\.lzma|7z|rar|cpio|cab|lha|lzh)|{WRAPPED_TAR_SUFFIX})({WRAPPER_SUFFIX}){{0,4}}$", re.IGNORECASE)
+    rf"(\.(zip|tar|tar\.lz|tar\.lzma|7z|rar|cpio|cab|lha|lzh)|{WRAPPED_TAR_SUFFIX})({WRAPPER_SUFFIX}){{0,4}}$",
+    re.IGNORECASE,
+)
 
 _FOREIGN_MAGIC = {
     "7z": (b"7z\xbc\xaf\x27\x1c",),
@@ -30,7 +32,8 @@ _DIRECTORY_BYTES_A_FILE = 512
 _ZIP_FAULTS = (zipfile.BadZipFile, struct.error, NotImplementedError, EOFError, ValueError, OverflowError)
 
 
-class TarEntry(NamedTuple):
+@dataclass(frozen=True)
+class TarEntry:
     """A file's place in a tar. Like a `ZipEntry`, it is its member's `open`, and plain data but for the archive."""
 
     archive: Source

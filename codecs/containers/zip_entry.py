@@ -4,7 +4,7 @@ import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from ..core.errors import Damaged, Unsupported, quoted
 from ..core.job import Job
@@ -15,7 +15,8 @@ _ENCRYPTED_OR_PATCHED = 0x61
 _LOCAL_HEADER = struct.Struct("<4s2xH18xHH")  # magic, flags, and the lengths of the name and of the extra field
 
 
-class ZipEntry(NamedTuple):
+@dataclass(frozen=True)
+class ZipEntry:
     """A file's place in a zip. Calling it unpacks the file."""
 
     archive: Source

@@ -2,6 +2,7 @@ import json
 import pickle
 import zipfile
 from dataclasses import replace
+from importlib import import_module
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ import pytest
 from paleopix.codecs import BadOption, LimitExceeded, Lossy
 from paleopix.codecs.batch import batch_options, failed_task, plan_batch, run_tasks, zip_of_results
 from paleopix.codecs.core.members import FileSet, Grouping
-from paleopix.codecs.pipeline import FORMATS, Allowance, Job, Source, opening, registry
+from paleopix.codecs.pipeline import FORMATS, Allowance, Job, Source, registry
 from tests.support import building as b
 from tests.support.pictures import noise, saved, shown
 
@@ -104,7 +105,7 @@ def test_a_format_may_group_by_content_and_lend_a_file_to_several_sets(monkeypat
         return registry.BY_ALIAS["rle"].read(found.borrowed["shown"].open(job), job)
 
     index = replace(FORMATS[0], name="index", grouping=Grouping(gather, read, "an index", "as it says"))
-    monkeypatch.setattr(opening, "FORMATS", (*FORMATS, index))
+    monkeypatch.setattr(import_module("paleopix.codecs.batch.plan"), "FORMATS", (*FORMATS, index))
     monkeypatch.setitem(registry.BY_ALIAS, "index", index)
     tasks = step(plan_batch, [Source.of(b.zipped({"one": b"see x.rle", "two": b"see x.rle", "x.rle": RLE}))])
     assert [(list(found.inputs), found.format, found.output) for found in step(run_tasks, tasks)] == [
