@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from paleopix.codecs import Limits
-from paleopix.codecs.pipeline import MIB, Allowance, DiskFile, Job, Options
+from paleopix.codecs.pipeline import MIB, Allowance, DiskFile, Job, Options, load_deferred
 
 from ..errors import as_problem
 from ..process import leave_signals_to_the_parent, prepare_process, return_free_memory
@@ -54,6 +54,7 @@ def prepare() -> None:
     with suppress(OSError):  # where the whole container runs short, the kernel then ends a job and not the server
         Path("/proc/self/oom_score_adj").write_text("1000")
     signal.signal(signal.SIGALRM, lambda *_: return_free_memory())
+    load_deferred()  # so that no job pays for an import, in time or under its cap
     gc.freeze()
 
 
