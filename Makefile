@@ -1,8 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(abspath $(VENV))/bin
-PIP := pip install --quiet --disable-pip-version-check
-INSTALL := $(BIN)/$(PIP) --constraint constraints.txt
+PIP := $(BIN)/pip install --quiet --disable-pip-version-check
+INSTALL := $(PIP) --constraint constraints.txt
 KERNELS := $(shell find codecs -name '*.pyx' -o -name '*.pxd' -o -name '*.pxi' -o -name '*.h')
 MODULES := $(shell find app codecs -name '*.py')
 PROJECT := import tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']
@@ -20,7 +20,7 @@ $(VENV)/.installed: pyproject.toml constraints.txt
 	@touch $@
 
 $(VENV)/.built: $(VENV)/.installed setup.py $(KERNELS)
-	@echo "Installing the dependencies and compiling the kernels. That takes about two minutes, and is done once."
+	@echo "Installing the dependencies and compiling the kernels. That takes about three minutes, and is done once."
 	@$(INSTALL) --no-build-isolation --editable .
 	@touch $@
 
@@ -34,28 +34,22 @@ $(VENV)/.with-%: $(VENV)/.installed | $(VENV)/.built
 	$(INSTALL) $$($(BIN)/python -c "$(PROJECT); print(*project['optional-dependencies']['$*'])")
 	touch $@
 
-# The generator of API clients wants an older typer and httpx than ours, so it has an environment of its own.
-$(VENV)/.generator: $(VENV)/.installed
-	$(PYTHON) -m venv $(VENV)/generator
-	grep -vE '^(typer|httpx)==' constraints.txt > $(VENV)/generator/constraints.txt
-	$(VENV)/generator/bin/$(PIP) --constraint $(VENV)/generator/constraints.txt openapi-python-client==0.29.1
-	touch $@
-
 # Each dependency at its lower bound, in a folder that can go before the environment on Python's path.
 $(VENV)/.lowest: $(VENV)/.installed
 	rm -rf $(VENV)/lowest
 	$(BIN)/python -c "$(PROJECT); print(*project['dependencies'], sep='\n')" | sed 's/>=/==/' > $(VENV)/lowest.txt
-	$(BIN)/$(PIP) --target $(VENV)/lowest --requirement $(VENV)/lowest.txt
+	$(PIP) --target $(VENV)/lowest --requirement $(VENV)/lowest.txt
 	touch $@
 
 serve: setup
 	$(BIN)/paleopix serve $(ARGS)
 
-test: setup $(VENV)/.with-test $(VENV)/.generator
+test: setup $(VENV)/.with-test
 	$(PYTEST) $(ARGS)
 
-test-lowest: setup $(VENV)/.with-test $(VENV)/.generator $(VENV)/.lowest
-	PYTHONPATH=$(abspath $(VENV))/lowest $(PYTEST) tests/app tests/codecs $(ARGS)
+# The pinned platformdirs registers a pytest plugin that the lowest lacks.
+test-lowest: setup $(VENV)/.with-test $(VENV)/.lowest
+	PYTHONPATH=$(abspath $(VENV))/lowest $(PYTEST) -p no:platformdirs tests/app tests/codecs $(ARGS)
 
 # mypy cannot follow package-dir, so it is shown the packages as they are installed.
 lint: setup $(VENV)/.with-lint
