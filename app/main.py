@@ -12,7 +12,7 @@ from paleopix.codecs.pipeline import usable_cpus
 
 from .errors import Problem
 from .http.access import CheckToken, Normalize
-from .http.openapi import SCHEMAS
+from .http.components import Json, components
 from .http.problems import problem_reply
 from .http.recording import Record
 from .http.replies import EXPOSED_HEADERS
@@ -23,10 +23,18 @@ from .settings import Settings, from_environment
 _ROUTES = [route for module in (posted, uploads, batches, archives, about, pages) for route in module.router.routes]
 
 
+class _Described(FastAPI):
+    def openapi(self) -> Json:
+        """It is made when first asked for, and then kept."""
+        if not self.openapi_schema:
+            super().openapi()["components"] = components()
+        return super().openapi()
+
+
 def create_app(settings: Settings | None = None, workers: int | None = None) -> FastAPI:
     settings = settings or from_environment()
     service = Service(settings, workers or usable_cpus())
-    app = FastAPI(
+    app = _Described(
         title="paleopix",
         summary="Converts Plan 9, picfile, Utah RLE and Img pictures to and from modern formats.",
         version=version("paleopix"),
@@ -40,10 +48,6 @@ def create_app(settings: Settings | None = None, workers: int | None = None) -> 
         telemetry={"tracing": False, "metrics": False, "logs": False, "auto_configure": False},
     )
     app.state.service = service
-    app.openapi()["components"] = {
-        "schemas": SCHEMAS,
-        "securitySchemes": {"token": {"type": "http", "scheme": "bearer"}},
-    }
 
     # A request meets the last of these first.
     if settings.api_token:

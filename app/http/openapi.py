@@ -1,144 +1,124 @@
-"""The API's description. Bodies are streamed, so FastAPI cannot infer it; it is built from the options."""
+"""What a route says of itself in the API's description.
+
+Bodies are streamed and JSON is written by the jobs, so FastAPI cannot infer either. The parameters come from the
+declared options, and the replies from the types that their code builds.
+"""
 
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any
 
 from fastapi import Response
 
-from paleopix.codecs.pipeline import FORMATS, WRAPPER_NAMES, Notice, Option
+from paleopix.codecs.pipeline import FORMATS, Option
 
-from .problems import MEDIA_TYPE, STATUS
-from .replies import WARNINGS_HEADER
+from . import schemas
+from .components import BINARY, TEXT, Json, header, named, schema_of
+from .problems import HEADERS, MEDIA_TYPE, STATUS
+from .replies import COUNT_HEADERS, WARNINGS_HEADER
 
-Json = dict[str, Any]
-
-
-def _object(**properties: Json) -> Json:
-    return {"type": "object", "properties": properties, "required": list(properties)}
+_BYTES = "application/octet-stream"
 
 
-def _list(items: Json, nullable: bool = False) -> Json:
-    return {"type": ["array", "null"] if nullable else "array", "items": items}
+@dataclass(frozen=True)
+class Content:
+    """A reply that is not JSON."""
+
+    about: str
+    media_types: Sequence[str]
+    headers: Sequence[str] = ()
+    schema: Json = field(default_factory=BINARY.copy)
 
 
-def _named(name: str) -> Json:
-    return {"$ref": f"#/components/schemas/{name}"}
+# Some generators return a reply's bytes only if it may be application/octet-stream, so every file lists that.
+ANY_FILE = Content(
+    "The file.", [_BYTES, *(format.media_type.partition(";")[0] for format in FORMATS)], ["Content-Disposition"]
+)
+PNG_FILE = Content("The preview.", ["image/png", _BYTES], ["Content-Disposition"])
+ZIP_FILE = Content(
+    "The results, and manifest.json, whose schema is `Manifest`.",
+    ["application/zip", _BYTES],
+    ["Content-Disposition", *COUNT_HEADERS.values()],
+)
+FORM_OF_FILES = Content("A part named `file` for each file.", ["multipart/form-data", _BYTES])
+METRICS_TEXT = Content("The metrics.", ["text/plain"], schema=TEXT)
 
-
-_TEXT, _INTEGER, _ANY_OBJECT = {"type": "string"}, {"type": "integer"}, {"type": "object"}
-_BINARY = {"type": "string", "format": "binary"}
-_INTEGER_OR_NULL, _OBJECT_OR_NULL = {"type": ["integer", "null"]}, {"type": ["object", "null"]}
-_WARNINGS = _list({"enum": [notice.value for notice in Notice]})
-_WARNING_DETAILS = {"type": "object", "additionalProperties": _TEXT}
-
-SCHEMAS = {
-    "Problem": _object(type=_TEXT, title=_TEXT, status=_INTEGER, code={"enum": list(STATUS)}, detail=_TEXT),
-    "Frame": _object(
-        width=_INTEGER,
-        height=_INTEGER,
-        origin=_list(_INTEGER),
-        resolution=_list({"type": "number"}, nullable=True),
-        aspect=_list(_INTEGER, nullable=True),
-        delay=_INTEGER_OR_NULL,
-        color={"enum": ["grey", "palette", "rgb"]},
-        depth=_INTEGER,
-        alpha={"enum": ["premultiplied", "straight", None]},
-        channels=_TEXT,
-        palette=_list(_TEXT, nullable=True),
-        metadata=_ANY_OBJECT,
-        error=_OBJECT_OR_NULL,
-    ),
-    "Info": _object(
-        format={"enum": [format.name for format in FORMATS]},
-        wrappers=_list({"enum": [*WRAPPER_NAMES, "zip", "tar"]}),
-        warnings=_WARNINGS,
-        warning_details=_WARNING_DETAILS,
-        loop=_INTEGER_OR_NULL,
-        frames=_list(_named("Frame")),
-    ),
-    "ScannedFile": _object(
-        input=_TEXT,
-        other_inputs=_list(_TEXT),
-        status={"enum": ["picture", "suspect", "other"]},
-        format={"type": ["string", "null"]},
-        width=_INTEGER_OR_NULL,
-        height=_INTEGER_OR_NULL,
-        frames=_INTEGER_OR_NULL,
-        bytes=_INTEGER,
-        warnings=_WARNINGS,
-        warning_details=_WARNING_DETAILS,
-        error=_OBJECT_OR_NULL,
-    ),
-    "Survey": _object(
-        counts=_object(picture=_INTEGER, suspect=_INTEGER, other=_INTEGER),
-        warnings=_WARNING_DETAILS,
-        files=_list(_named("ScannedFile")),
-    ),
-}
-
-_LINKS = _object(upload=_TEXT, convert=_TEXT, preview=_TEXT, info=_TEXT)
-_OBJECTS = _list(_ANY_OBJECT)
-_MEDIA_TYPES = ["application/octet-stream", *(format.media_type.partition(";")[0] for format in FORMATS)]
-
-ANY_FILE = {media_type: {"schema": _BINARY} for media_type in _MEDIA_TYPES}
-PNG_FILE = {"image/png": {"schema": _BINARY}}
-ZIP_FILE = {"application/zip": {"schema": _BINARY}}
-FORM_OF_FILES = {"multipart/form-data": {"schema": _object(file=_list(_BINARY))}}
-METRICS_TEXT = {"text/plain": {"schema": _TEXT}}
-INFO_JSON = {"application/json": {"schema": _named("Info")}}
-SURVEY_JSON = {"application/json": {"schema": _named("Survey")}}
-STATUS_JSON = {"application/json": {"schema": _object(status=_TEXT)}}
-UPLOAD_JSON = {"application/json": {"schema": _object(id=_TEXT, expires_at=_TEXT, info=_named("Info"), links=_LINKS)}}
-FORMATS_JSON = {
-    "application/json": {"schema": _object(formats=_OBJECTS, options=_OBJECTS, warnings=_OBJECTS, limits=_ANY_OBJECT)}
+_BODY = {
+    "required": True,
+    "description": "The file as a raw body of any type, or parts named `file`. Options may be form fields too.",
+    "content": {_BYTES: {"schema": BINARY}, "multipart/form-data": {"schema": named("Files")}},
 }
 
 
-def plain_operation(content: Json | None, *errors: int, status: int = 200) -> Json:
-    """Arguments for a route's decorator."""
-    responses = {status: {"description": "Done.", **({"content": content} if content else {})}}
-    responses |= {error: _problem(error) for error in errors}
-    security: Json = {"security": [{}, {"token": []}]} if 401 in errors else {}
-    described = {"responses": responses, "openapi_extra": security}
-    return {"status_code": status, "response_model": None, "response_class": Response, **described}
+def plain_operation(
+    content: Content | type | None, *errors: int, status: int = 200, headers: Sequence[str] = ()
+) -> Json:
+    """Arguments for a route's decorator. A type stands for its JSON. The function's name is the operation's id."""
+    return {
+        "status_code": status,
+        "response_model": None,
+        "response_class": Response,
+        "responses": {status: _success(content, headers), **{error: _problem(error) for error in errors}},
+        "generate_unique_id_function": attrgetter("name"),
+        "openapi_extra": {"security": [{}, {"token": []}]} if 401 in errors else {},
+    }
 
 
 def operation(
-    options: Sequence[Option[Any]], content: Json | None, *, body: bool = False, stored: bool = False, status: int = 200
+    options: Sequence[Option[Any]],
+    content: Content | type | None,
+    *,
+    body: bool = False,
+    stored: bool = False,
+    status: int = 200,
 ) -> Json:
+    """As `plain_operation`, for a route that works on the request's `body`, or on what is `stored`."""
     errors = {400, 401, 413, 415, 422, 429, 500, 503, 507} | ({408} if body else set()) | ({404} if stored else set())
-    arguments = plain_operation(content, *sorted(errors), status=status)
-    warnings = {"description": "Codes for what was lost or guessed, with commas between.", "schema": _TEXT}
-    arguments["responses"][status]["headers"] = {WARNINGS_HEADER: warnings}
-    if stored and content:
-        arguments["responses"][304] = {"description": "The ETag in If-None-Match still holds."}
-    schemas = _schemas_by_name(options)
+    is_cached = stored and content is not None
+    headers = [WARNINGS_HEADER] * bool(options) + ["ETag"] * is_cached + ["Location"] * (status == 201)
+    arguments = plain_operation(content, *sorted(errors), status=status, headers=headers)
     extra = arguments["openapi_extra"]
-    extra["parameters"] = [
-        {"name": name, "in": "query", "description": schema["description"], "schema": schema}
-        for name, schema in schemas.items()
-    ]
+    extra["parameters"] = _query(options)
+    if is_cached:
+        arguments["responses"][304] = _response("The ETag in If-None-Match still holds.", {}, ["ETag"])
+        extra["parameters"].append(_parameter("If-None-Match", "header", "The ETag of a copy that you have."))
     if body:
-        form = {"type": "object", "properties": {"file": _list(_BINARY), **schemas}, "required": ["file"]}
-        forms = {"application/octet-stream": {"schema": _BINARY}, "multipart/form-data": {"schema": form}}
-        about = "The file as a raw body of any type, or parts named `file`. Options may be form fields too."
-        extra["requestBody"] = {"required": True, "description": about, "content": forms}
+        extra["requestBody"] = _BODY
+        extra["parameters"].append(_parameter("Content-Disposition", "header", "Gives a raw body its `filename`."))
     return arguments
 
 
-def _schemas_by_name(options: Sequence[Option[Any]]) -> dict[str, Json]:
+def _query(options: Sequence[Option[Any]]) -> list[Json]:
     """Defaults are only described: Swagger UI would send them, and most write options suit one target alone."""
-    schemas: dict[str, Json] = {}
+    parameters: dict[str, Json] = {}
     for option in dict.fromkeys(options):
-        schema = dict(option.schema)
         targets = " and ".join(format.name for format in FORMATS if option in format.options)
-        default = f" Default: {str(schema.pop('default')).lower()}." if "default" in schema else ""
-        earlier = schemas.get(option.name, {}).get("description", "")
-        about = f"{earlier} {f'For {targets}: ' if targets else ''}{option.help}{default}"
-        schemas[option.name] = schema | {"description": about.strip()}
-    return schemas
+        default = f" Default: {str(option.schema['default']).lower()}." if "default" in option.schema else ""
+        earlier = parameters.get(option.name, {}).get("description", "")
+        about = f"{earlier} {f'For {targets}: ' if targets else ''}{option.help}{default}".strip()
+        parameters[option.name] = _parameter(option.name, "query", about, schema_of(option))
+    return list(parameters.values())
+
+
+def _parameter(name: str, place: str, about: str, schema: Json = TEXT) -> Json:
+    return {"name": name, "in": place, "description": about, "schema": schema}
+
+
+def _success(content: Content | type | None, headers: Sequence[str]) -> Json:
+    if isinstance(content, Content):
+        bodies = dict.fromkeys(content.media_types, content.schema)
+        return _response(content.about, bodies, [*headers, *content.headers])
+    return _response("Done.", {"application/json": named(content.__name__)} if content else {}, headers)
 
 
 def _problem(status: int) -> Json:
-    codes = ", ".join(f"`{code}`" for code, its_status in STATUS.items() if its_status == status)
-    return {"description": f"A problem with the code {codes}.", "content": {MEDIA_TYPE: {"schema": _named("Problem")}}}
+    codes = [code for code, its_status in STATUS.items() if its_status == status]
+    about = f"A problem with the code {', '.join(f'`{code}`' for code in codes)}."
+    headers = [name for code in codes for name in HEADERS.get(code, ())]
+    return _response(about, {MEDIA_TYPE: named(schemas.Problem.__name__)}, headers)
+
+
+def _response(about: str, bodies: dict[str, Json], headers: Sequence[str]) -> Json:
+    content = {"content": {media_type: {"schema": schema} for media_type, schema in bodies.items()}} if bodies else {}
+    return {"description": about, "headers": {name: header(name) for name in (*headers, "X-Request-ID")}, **content}

@@ -9,6 +9,7 @@ from paleopix.codecs import PaleopixError
 
 from ..errors import InternalError
 from ..server import metrics
+from .schemas import Problem
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -31,7 +32,7 @@ STATUS = {
     "draining": 503,
     "storage-full": 507,
 }
-_HEADERS = {"unauthorized": {"www-authenticate": "Bearer"}, "busy": {"retry-after": "1"}}
+HEADERS = {"unauthorized": {"WWW-Authenticate": "Bearer"}, "busy": {"Retry-After": "1"}}
 
 
 def problem_reply(request: Request, problem: PaleopixError) -> Response:
@@ -41,11 +42,14 @@ def problem_reply(request: Request, problem: PaleopixError) -> Response:
     if isinstance(problem, InternalError):
         facts["exception"] = problem.cause
     metrics.REFUSALS.labels(problem.code).inc()
-    headers = {"allow": str(problem.facts["allow"])} if "allow" in problem.facts else _HEADERS.get(problem.code)
-    return Response(document(problem, request_id=facts["request_id"]), STATUS[problem.code], headers, MEDIA_TYPE)
+    headers = {"allow": str(problem.facts["allow"])} if "allow" in problem.facts else HEADERS.get(problem.code)
+    return Response(document(problem, facts["request_id"]), STATUS[problem.code], headers, MEDIA_TYPE)
 
 
-def document(problem: PaleopixError, **more: object) -> bytes:
-    status = HTTPStatus(STATUS[problem.code])
-    head = {"type": "about:blank", "title": status.phrase, "status": status.value}
-    return json.dumps(head | problem.describe() | more).encode() + b"\n"
+def document(problem: PaleopixError, request_id: str | None = None) -> bytes:
+    """A request that is refused before its headers are whole has no id."""
+    status, code, detail = HTTPStatus(STATUS[problem.code]), problem.code, problem.message
+    content = Problem(type="about:blank", title=status.phrase, status=status.value, code=code, detail=detail)
+    if request_id:
+        content["request_id"] = request_id
+    return json.dumps({**content, **problem.facts}).encode() + b"\n"

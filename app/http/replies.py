@@ -38,7 +38,7 @@ def reply(answer: Answer, disposition: str = "attachment", headers: Mapping[str,
     return StreamingResponse(in_steps(data), headers=headers, background=BackgroundTask(data.release))
 
 
-def batch_reply(archive: Answer, counts: Mapping[str, int]) -> Response:
+def batch_reply(archive: Answer, counts: Mapping[str, object]) -> Response:
     return reply(archive, headers={header: str(counts[status]) for status, header in COUNT_HEADERS.items()})
 
 

@@ -3,18 +3,31 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from itertools import count
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic_core import from_json, to_json
+from typing_extensions import TypedDict
 
 from paleopix.codecs import batch
-from paleopix.codecs.batch import Member, Outcome, Packed, Task
-from paleopix.codecs.pipeline import Job, Notice, Source, safe_path, stem_of
+from paleopix.codecs.batch import Member, Outcome, Packed, ScanCounts, ScannedFile, Task
+from paleopix.codecs.pipeline import Job, Notice, Source, WarningDetails, safe_path, stem_of
 
 from ..store.archive import Contents, Entry, record_field, write_tables
 from . import batches, tasks
 from .tasks import Answer, Plan
 from .ticket import Ticket
+
+
+class ArchiveFile(ScannedFile):
+    """A row of a scan. Its `traits` are out of font, cursor and animation: what calls for a view of its own."""
+
+    traits: Sequence[str]
+
+
+class ArchiveSurvey(TypedDict):
+    counts: ScanCounts
+    warnings: WarningDetails
+    files: list[ArchiveFile]
 
 
 class Surveyed(NamedTuple):
@@ -82,12 +95,12 @@ def _write_survey(
     job: Job, outcomes: list[Outcome], warnings: dict[Notice, list[str]], traits: dict[int, str]
 ) -> Answer:
     job.warnings = warnings
-    found: dict[str, Any] = dict(batch.survey(outcomes, job))
-    found["files"] = [
+    found = batch.survey(outcomes, job)
+    files: list[ArchiveFile] = [
         {**row, "traits": [traits[number]] if number in traits else outcome.traits}
         for number, (row, outcome) in enumerate(zip(found["files"], outcomes, strict=True))
     ]
-    return tasks.as_json(job, found)
+    return tasks.as_json(job, ArchiveSurvey(counts=found["counts"], warnings=found["warnings"], files=files))
 
 
 def member_sources(packed: Sequence[Packed], data: Sequence[Source]) -> list[Source]:

@@ -10,7 +10,7 @@ from dataclasses import replace
 import anyio
 
 from paleopix.codecs import PaleopixError
-from paleopix.codecs.batch import Outcome, Task, failed_task
+from paleopix.codecs.batch import BatchCounts, Outcome, Task, failed_task
 from paleopix.codecs.pipeline import Job, Source
 
 from ..errors import InternalError
@@ -25,7 +25,7 @@ _FREE_PICTURES, _PIXELS_A_BYTE = 4, 1024
 _MOST_TASKS_A_JOB, _JOBS_A_WORKER = 64, 4
 
 _Step = Callable[[Job, Sequence[Task], tasks.Spent], tuple[list[Outcome], int, int]]
-Converted = tuple[tasks.Answer, dict[str, int]]  # the ZIP, and its manifest's counts
+Converted = tuple[tasks.Answer, BatchCounts]  # the ZIP, and its manifest's counts
 
 
 async def convert_batch(ticket: Ticket, files: list[Source]) -> Converted:

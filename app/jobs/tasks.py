@@ -3,7 +3,6 @@
 import secrets
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 from pydantic_core import to_json
 
@@ -44,7 +43,7 @@ def describe(job: Job, files: list[Source]) -> Answer:
     return as_json(job, pipeline.describe_file(_open(job, files), job))
 
 
-def prepare_upload(job: Job, files: list[Source]) -> tuple[dict[str, Any], Source | None]:
+def prepare_upload(job: Job, files: list[Source]) -> tuple[pipeline.Info, Source | None]:
     """Return the description, and a ZIP of the files if there are several."""
     opened = _open(job, files)
     info = pipeline.describe_file(opened, job)
@@ -125,7 +124,7 @@ def survey(job: Job, outcomes: list[batch.Outcome], warnings: dict[Notice, list[
 
 def zip_results(
     job: Job, outcomes: list[batch.Outcome], spent: Spent, warnings: dict[Notice, list[str]]
-) -> tuple[Answer, dict[str, int]]:
+) -> tuple[Answer, batch.BatchCounts]:
     """Return the ZIP, and its manifest's counts."""
     spent.charge(job)
     job.warnings = warnings

@@ -15,15 +15,16 @@ from paleopix.codecs.pipeline import (
     COMMON_OPTIONS,
     PREVIEW_OPTIONS,
     SALVAGE,
+    Info,
     conversion_options,
     preview_options,
 )
 
 from ..http.caching import cached_reply, caching, is_cached, unless_cached
 from ..http.dependencies import TheService, UntilReplied, Work, posted
-from ..http.openapi import ANY_FILE, INFO_JSON, PNG_FILE, SURVEY_JSON, ZIP_FILE, operation
+from ..http.openapi import ANY_FILE, PNG_FILE, ZIP_FILE, operation
 from ..http.replies import batch_reply, begun, in_steps, warnings_header
-from ..http.schemas_of_archives import ArchiveHead, ArchiveLinks
+from ..http.schemas import Archive, ArchiveHead, ArchiveLinks
 from ..http.stored import TheArchive, TheUploads, keep, stored_batch, stored_member
 from ..jobs import archives, tasks
 from ..service import Service
@@ -33,7 +34,7 @@ router = APIRouter(tags=["stored archives"])
 
 
 @router.put("/archive", include_in_schema=False)
-@router.post("/archive", **operation([SALVAGE], SURVEY_JSON, body=True, status=201))
+@router.post("/archive", **operation([SALVAGE], Archive, body=True, status=201))
 async def upload_archive(
     work: Annotated[Work, posted(tasks.unpack_options, "batch_timeout_seconds")],
     service: TheService,
@@ -49,7 +50,7 @@ async def upload_archive(
     return _joined(head, in_steps(rest), rest.size, 201, headers)
 
 
-@router.get("/archive/{id}", **operation((), SURVEY_JSON, stored=True))
+@router.get("/archive/{id}", **operation((), Archive, stored=True))
 async def describe_archive(archive: TheArchive, request: Request, service: TheService, stack: UntilReplied) -> Response:
     """List a stored archive's files again."""
     head = _head(archive.upload, service)
@@ -68,7 +69,7 @@ async def delete_archive(archive: TheArchive, service: TheService) -> Response:
 
 
 @router.get("/upload/{id}/{n}", **operation([SALVAGE], ANY_FILE, stored=True))
-async def original_member(work: Annotated[Work, stored_member(tasks.unpack_options, borrows=False)]) -> Response:
+async def download_member(work: Annotated[Work, stored_member(tasks.unpack_options, borrows=False)]) -> Response:
     """Return one file of a stored archive. An Img set comes back as a ZIP of its files."""
     return await cached_reply(work, partial(archives.with_member, tasks.original))
 
@@ -85,7 +86,7 @@ async def preview_member(work: Annotated[Work, stored_member(preview_options)]) 
     return await cached_reply(work, partial(archives.with_member, tasks.preview), "inline")
 
 
-@router.get("/info/{id}/{n}", **operation(COMMON_OPTIONS, INFO_JSON, stored=True))
+@router.get("/info/{id}/{n}", **operation(COMMON_OPTIONS, Info, stored=True))
 async def describe_member(work: Annotated[Work, stored_member(tasks.info_options)]) -> Response:
     """Describe one picture of a stored archive."""
     return await cached_reply(work, partial(archives.with_member, tasks.describe))

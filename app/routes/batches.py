@@ -4,11 +4,11 @@ from typing import Annotated
 
 from fastapi import APIRouter, Response
 
-from paleopix.codecs.batch import BATCH_OPTIONS, SCAN_OPTIONS, batch_options, scan_options
+from paleopix.codecs.batch import BATCH_OPTIONS, SCAN_OPTIONS, Survey, batch_options, scan_options
 from paleopix.codecs.pipeline import ANY_OPTION, SALVAGE
 
 from ..http.dependencies import Work, posted
-from ..http.openapi import FORM_OF_FILES, SURVEY_JSON, ZIP_FILE, operation
+from ..http.openapi import FORM_OF_FILES, ZIP_FILE, operation
 from ..http.replies import batch_reply, reply
 from ..jobs import tasks
 from ..jobs.batches import convert_batch, scan_batch
@@ -24,7 +24,7 @@ async def batch(work: Annotated[Work, posted(batch_options, "batch_timeout_secon
 
 
 @router.put("/scan", include_in_schema=False)
-@router.post("/scan", **operation(SCAN_OPTIONS, SURVEY_JSON, body=True))
+@router.post("/scan", **operation(SCAN_OPTIONS, Survey, body=True))
 async def scan(work: Annotated[Work, posted(scan_options, "batch_timeout_seconds")]) -> Response:
     """List the pictures among many parts, or in a zip or tar, and the other files with their reasons."""
     return reply(await work.run_steps(scan_batch))

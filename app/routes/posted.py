@@ -4,10 +4,17 @@ from typing import Annotated
 
 from fastapi import APIRouter, Response
 
-from paleopix.codecs.pipeline import ANY_OPTION, COMMON_OPTIONS, PREVIEW_OPTIONS, conversion_options, preview_options
+from paleopix.codecs.pipeline import (
+    ANY_OPTION,
+    COMMON_OPTIONS,
+    PREVIEW_OPTIONS,
+    Info,
+    conversion_options,
+    preview_options,
+)
 
 from ..http.dependencies import Work, posted
-from ..http.openapi import ANY_FILE, INFO_JSON, PNG_FILE, operation
+from ..http.openapi import ANY_FILE, PNG_FILE, operation
 from ..http.replies import reply
 from ..jobs import tasks
 
@@ -29,7 +36,7 @@ async def preview(work: Annotated[Work, posted(preview_options)]) -> Response:
 
 
 @router.put("/info", include_in_schema=False)
-@router.post("/info", **operation(COMMON_OPTIONS, INFO_JSON, body=True))
+@router.post("/info", **operation(COMMON_OPTIONS, Info, body=True))
 async def info(work: Annotated[Work, posted(tasks.info_options)]) -> Response:
     """Describe a file and each of its pictures."""
     return reply(await work.run(tasks.describe))

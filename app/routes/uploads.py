@@ -12,6 +12,7 @@ from paleopix.codecs.pipeline import (
     FRAME,
     PREVIEW_OPTIONS,
     READING_OPTIONS,
+    Info,
     conversion_options,
     preview_options,
     safe_path,
@@ -19,8 +20,9 @@ from paleopix.codecs.pipeline import (
 
 from ..http.caching import cached_reply, caching, is_cached
 from ..http.dependencies import TheService, UntilReplied, Work, posted
-from ..http.openapi import ANY_FILE, INFO_JSON, PNG_FILE, UPLOAD_JSON, operation
+from ..http.openapi import ANY_FILE, PNG_FILE, operation
 from ..http.replies import relay, warnings_header
+from ..http.schemas import Upload, UploadLinks
 from ..http.stored import TheUpload, keep, stored
 from ..jobs import tasks
 
@@ -30,7 +32,7 @@ _REMEMBERED = {option.name for option in READING_OPTIONS if option is not FRAME}
 
 
 @router.put("/upload", include_in_schema=False)
-@router.post("/upload", **operation(COMMON_OPTIONS, UPLOAD_JSON, body=True, status=201))
+@router.post("/upload", **operation(COMMON_OPTIONS, Upload, body=True, status=201))
 async def upload(work: Annotated[Work, posted(tasks.info_options)], service: TheService) -> Response:
     """Store a picture that can be read. Reading options given here become the defaults for this upload."""
     info, zipped = await work.run(tasks.prepare_upload)
@@ -38,14 +40,14 @@ async def upload(work: Annotated[Work, posted(tasks.info_options)], service: The
     file = zipped or work.files[0]
     record = service.store.new_record(file.name, options)
     id = (await keep(record, [file], work.request, service)).id
-    links = {name: f"{service.settings.root_path}/{name}/{id}" for name in ("upload", "convert", "preview", "info")}
-    content = {"id": id, "expires_at": record.expires_at, "info": info, "links": links}
+    links = _links(service.settings.root_path, id)
+    content = Upload(id=id, expires_at=record.expires_at, info=info, links=links)
     headers = {"location": links["upload"], **warnings_header(info["warnings"])}
     return Response(to_json(content) + b"\n", 201, headers, "application/json")
 
 
 @router.get("/upload/{id}", **operation((), ANY_FILE, stored=True))
-async def original(upload: TheUpload, request: Request, service: TheService, stack: UntilReplied) -> Response:
+async def download_upload(upload: TheUpload, request: Request, service: TheService, stack: UntilReplied) -> Response:
     """Return the bytes that were uploaded. An Img set sent as four files comes back as a ZIP of them."""
     if is_cached(request, headers := caching(upload.id)):
         return Response(None, 304, headers)
@@ -54,7 +56,7 @@ async def original(upload: TheUpload, request: Request, service: TheService, sta
 
 
 @router.delete("/upload/{id}", **operation((), None, stored=True, status=204))
-async def delete(upload: TheUpload, service: TheService) -> Response:
+async def delete_upload(upload: TheUpload, service: TheService) -> Response:
     """Delete an upload."""
     await service.store.delete(upload)
     return Response(None, 204)
@@ -72,7 +74,16 @@ async def preview_upload(work: Annotated[Work, stored(preview_options)]) -> Resp
     return await cached_reply(work, tasks.preview, "inline")
 
 
-@router.get("/info/{id}", **operation(COMMON_OPTIONS, INFO_JSON, stored=True))
+@router.get("/info/{id}", **operation(COMMON_OPTIONS, Info, stored=True))
 async def describe_upload(work: Annotated[Work, stored(tasks.info_options)]) -> Response:
     """Describe an upload."""
     return await cached_reply(work, tasks.describe)
+
+
+def _links(root: str, id: str) -> UploadLinks:
+    return {
+        "upload": f"{root}/upload/{id}",
+        "convert": f"{root}/convert/{id}",
+        "preview": f"{root}/preview/{id}",
+        "info": f"{root}/info/{id}",
+    }

@@ -13,6 +13,7 @@ from .packing import Packed, borrowers, pack, unpack
 from .plan import GALLERY_PAGE, MANIFEST, Task, expand, expand_files, plan, plan_batch
 from .run import Outcome, failed_task, fetch, run_task, run_tasks
 from .scan import refuse_unmet, scan_task, scan_tasks, survey
+from .schemas import BatchCounts, Manifest, ManifestRow, ScanCounts, ScannedFile, Survey
 
 __all__ = [
     "ARCHIVE_NAME",
@@ -22,9 +23,15 @@ __all__ = [
     "MANIFEST",
     "ON_ERROR",
     "SCAN_OPTIONS",
+    "BatchCounts",
+    "Manifest",
+    "ManifestRow",
     "Member",
     "Outcome",
     "Packed",
+    "ScanCounts",
+    "ScannedFile",
+    "Survey",
     "Task",
     "batch_options",
     "borrowers",

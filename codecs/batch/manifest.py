@@ -1,19 +1,20 @@
 """manifest.json: a row for each input file."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from ..core.errors import BatchFailed
 from ..core.job import Job
 from ..pipeline.conversion import target_of
 from .run import Outcome
+from .schemas import BatchCounts, Manifest, ManifestRow
 
 _FAILURES_IN_THE_DETAIL = 5
 
 
-def rows(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
+def rows(outcomes: Sequence[Outcome]) -> list[ManifestRow]:
     """The files of a set have a row each, with the same output."""
-    found = [
+    found: list[ManifestRow] = [
         {
             "input": name,
             "status": outcome.status,
@@ -28,23 +29,31 @@ def rows(outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
         for outcome in outcomes
         for name, digest in outcome.inputs.items()
     ]
-    return sorted(found, key=lambda row: str(row["input"]))
+    return sorted(found, key=lambda row: row["input"])
 
 
-def counts(outcomes: Sequence[Outcome]) -> dict[str, int]:
-    statuses = ("converted", "skipped", "failed")
-    return {status: sum(len(found.inputs) for found in outcomes if found.status == status) for status in statuses}
+def counts(outcomes: Sequence[Outcome]) -> BatchCounts:
+    found = Counter(outcome.status for outcome in outcomes for _ in outcome.inputs)
+    return {"converted": found["converted"], "skipped": found["skipped"], "failed": found["failed"]}
 
 
 def manifest(outcomes: Sequence[Outcome], job: Job, pages: Mapping[str, str], interrupted: bool = False) -> bytes:
     """`pages` has the sha256 of the gallery, by which a later run knows that nobody has edited it."""
     from pydantic_core import to_json  # ten times as fast as `json` when it indents; one conversion starts without it
 
-    head = {"to": target_of(job.options).name, "counts": counts(outcomes), "warnings": job.describe_warnings()}
-    return to_json(head | {"interrupted": interrupted, "pages": pages, "files": rows(outcomes)}, indent=2) + b"\n"
+    content: Manifest = {
+        "to": target_of(job.options).name,
+        "counts": counts(outcomes),
+        "warnings": job.describe_warnings(),
+        "interrupted": interrupted,
+        "pages": dict(pages),
+        "files": rows(outcomes),
+    }
+    return to_json(content, indent=2) + b"\n"
 
 
 def refuse_failures(outcomes: Sequence[Outcome], advice: str = "") -> None:
     if failed := rows([outcome for outcome in outcomes if outcome.status == "failed"]):
-        causes = " | ".join(f"{row['input']}: {row['error']['detail']}" for row in failed[:_FAILURES_IN_THE_DETAIL])
+        first = failed[:_FAILURES_IN_THE_DETAIL]
+        causes = " | ".join(f"{row['input']}: {row['error']['detail']}" for row in first if row["error"])
         raise BatchFailed(f"{len(failed):,} of the files failed{advice}. {causes}", files=failed)

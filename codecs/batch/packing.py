@@ -80,7 +80,7 @@ def _described(member: Member, job: Job) -> tuple[Packed, Source | None]:
         )
         return packed, entry.stretch()
     if isinstance(entry, Refusal):
-        packed["error"] = entry.error.describe()
+        packed["error"] = dict(entry.error.describe())
     elif entry:
         return packed, entry(job)
     else:

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import Any, Literal
 
 from ..containers.archives import archive_kind
 from ..containers.wrappers import unwrap
@@ -13,6 +12,7 @@ from ..core.errors import NotForTarget, PaleopixError, UnknownFormat
 from ..core.format import HEAD_BYTES, Confidence
 from ..core.job import Job
 from ..core.members import FileSet, Member
+from ..core.schemas import Fault
 from ..core.source import Source
 from ..pipeline import conversion
 from ..pipeline.opening import Opened, open_set, open_unwrapped
@@ -20,6 +20,7 @@ from ..pipeline.registry import BY_ALIAS
 from .gallery import Thumbnail, thumbnail_of
 from .options import GALLERY, batch_options
 from .plan import Task
+from .schemas import BatchStatus
 from .suspects import is_suspect
 
 Deliver = Callable[[str, Source], None]
@@ -29,7 +30,7 @@ Deliver = Callable[[str, Source], None]
 class Outcome:
     inputs: dict[str, str | None]  # each name, and its sha256
     is_required: bool = False
-    status: Literal["converted", "skipped", "failed"] = "converted"
+    status: BatchStatus = "converted"
     is_suspect: bool = False  # it failed, or it was skipped but looks as if it were meant to be a picture
     input_bytes: int = 0
     format: str | None = None
@@ -40,7 +41,7 @@ class Outcome:
     output: str | None = None
     output_sha256: str | None = None
     warnings: dict[str, str] = field(default_factory=dict)
-    error: dict[str, Any] | None = None
+    error: Fault | None = None
     thumbnail: Thumbnail | None = None
     data: Source | None = None  # the output's bytes, from `run_tasks`
 

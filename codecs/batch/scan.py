@@ -1,7 +1,7 @@
 """A scan: what a batch would find, from the files' headers alone. Its steps are a batch's, and its rows plain data."""
 
+from collections import Counter
 from collections.abc import Sequence
-from typing import Any
 
 from ..core.fonts import FONT, font_of
 from ..core.job import Job
@@ -9,6 +9,7 @@ from ..core.model import Picture
 from .manifest import refuse_failures
 from .plan import Task
 from .run import Outcome, attempt, open_task
+from .schemas import ScanCounts, ScannedFile, Survey
 
 
 def scan_tasks(tasks: Sequence[Task], job: Job) -> list[Outcome]:
@@ -33,10 +34,11 @@ def _traits(frames: Sequence[Picture]) -> list[str]:
     return [trait for trait, has_it in found.items() if has_it]
 
 
-def survey(outcomes: Sequence[Outcome], job: Job) -> dict[str, Any]:
+def survey(outcomes: Sequence[Outcome], job: Job) -> Survey:
     """The last step. There is a row for each task, in their order."""
     rows = [_row(outcome) for outcome in outcomes]
-    counts = {status: sum(row["status"] == status for row in rows) for status in ("picture", "suspect", "other")}
+    found = Counter(row["status"] for row in rows)
+    counts = ScanCounts(picture=found["picture"], suspect=found["suspect"], other=found["other"])
     return {"counts": counts, "warnings": job.describe_warnings(), "files": rows}
 
 
@@ -45,7 +47,7 @@ def refuse_unmet(outcomes: Sequence[Outcome]) -> None:
     refuse_failures([outcome for outcome in outcomes if outcome.is_required])
 
 
-def _row(outcome: Outcome) -> dict[str, Any]:
+def _row(outcome: Outcome) -> ScannedFile:
     first, *others = sorted(outcome.inputs)
     return {
         "input": first,

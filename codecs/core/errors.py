@@ -12,10 +12,11 @@ PaleopixError
 """
 
 import errno
-from typing import Any
+from typing import cast
 
 from .hints import as_keywords
 from .model import readable
+from .schemas import Fault
 
 
 class PaleopixError(Exception):
@@ -42,9 +43,9 @@ class PaleopixError(Exception):
     def __str__(self) -> str:
         return self.detail
 
-    def describe(self) -> dict[str, Any]:
+    def describe(self) -> Fault:
         """As the service and the manifest give it."""
-        return {"code": self.code, "detail": self.message, **self.facts}
+        return cast(Fault, {"code": self.code, "detail": self.message, **self.facts})
 
 
 class BadOption(PaleopixError):

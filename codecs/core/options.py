@@ -3,11 +3,12 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from .errors import BadOption, quoted
 from .hints import OPTION_NAMES
 from .model import AlphaKind
+from .schemas import OptionInfo
 
 T = TypeVar("T")
 
@@ -26,8 +27,8 @@ class Option(Generic[T]):
     def __post_init__(self) -> None:
         OPTION_NAMES.add(self.name)
 
-    def describe(self) -> dict[str, object]:
-        return {"name": self.name, "description": self.help, **self.schema}
+    def describe(self) -> OptionInfo:
+        return cast(OptionInfo, {"name": self.name, "description": self.help, **self.schema})
 
 
 def _with_default(schema: dict[str, Any], default: object) -> dict[str, Any]:

@@ -83,7 +83,7 @@ class PictureFile(AbstractContextManager["PictureFile"]):
         return _warnings(self._job)
 
     def info(self) -> dict[str, Any]:
-        return describe_file(self._opened, self._job)
+        return dict(describe_file(self._opened, self._job))
 
     def close(self) -> None:
         self._job.close()

@@ -15,6 +15,7 @@ from ..core.limits import GIB, MIB
 from ..core.model import Picture, readable
 from ..core.notices import Notice
 from ..core.options import FRAME, SALVAGE, Option, Options, as_text
+from ..core.schemas import Fault, OptionInfo, WarningDetails
 from ..core.source import DiskFile, Source
 from ..core.spool import IN_MEMORY_BYTES, Spool
 from .comparing import Difference, compare, frames_to_compare, staleness, where_they_differ
@@ -36,6 +37,7 @@ from .conversion import (
 from .describing import describe_abilities, describe_file
 from .opening import Opened, gather, open_files, stem_of
 from .registry import FORMATS, TO, options_for_name
+from .schemas import Abilities, Info
 
 __all__ = [
     "ANY_OPTION",
@@ -51,18 +53,23 @@ __all__ = [
     "SIZE",
     "TO",
     "WRAPPER_NAMES",
+    "Abilities",
     "Allowance",
     "Difference",
     "DiskFile",
+    "Fault",
+    "Info",
     "Job",
     "Notice",
     "Opened",
     "Option",
+    "OptionInfo",
     "Options",
     "Picture",
     "Result",
     "Source",
     "Spool",
+    "WarningDetails",
     "ZipWriter",
     "as_flags",
     "as_text",

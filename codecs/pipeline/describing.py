@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict
-from typing import Any
 
 from ..core.errors import Damaged, LimitExceeded, PaleopixError, Unsupported
 from ..core.format import Format
@@ -15,9 +14,10 @@ from .conversion import OPTIONS_OF_ANY_TARGET, READING_OPTIONS
 from .frames import prepared, stored_channels
 from .opening import Opened
 from .registry import FORMATS
+from .schemas import Abilities, FormatInfo, Frame, Info
 
 
-def describe_file(opened: Opened, job: Job) -> dict[str, Any]:
+def describe_file(opened: Opened, job: Job) -> Info:
     """Frames are decoded too, as many as the pixel limit allows, so that damage and warnings show."""
     room, count = job.limits.max_pixels, 0
     while count < len(opened.frames) and (room := room - opened.frames[count].header.pixels) >= 0:
@@ -52,7 +52,7 @@ def _faults(pictures: Sequence[Picture], are_pages: bool, job: Job) -> dict[int,
     return faults
 
 
-def _describe_frame(picture: Picture, fault: PaleopixError | None) -> dict[str, object]:
+def _describe_frame(picture: Picture, fault: PaleopixError | None) -> Frame:
     header, layout = picture.header, picture.layout
     metadata = header.details.describe() if header.details else {}
     if header.comments:
@@ -74,7 +74,7 @@ def _describe_frame(picture: Picture, fault: PaleopixError | None) -> dict[str, 
     }
 
 
-def describe_abilities(limits: Limits) -> dict[str, Any]:
+def describe_abilities(limits: Limits) -> Abilities:
     return {
         "formats": [_describe_format(format) for format in FORMATS],
         "options": [{**option.describe(), "reading": option in READING_OPTIONS} for option in OPTIONS_OF_ANY_TARGET],
@@ -83,7 +83,7 @@ def describe_abilities(limits: Limits) -> dict[str, Any]:
     }
 
 
-def _describe_format(format: Format) -> dict[str, object]:
+def _describe_format(format: Format) -> FormatInfo:
     return {
         "name": format.name,
         "title": format.title,

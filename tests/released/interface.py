@@ -31,12 +31,16 @@ def interface(server, status_of_code):
 
 
 def _routes(server):
-    for path, operations in server.get("/openapi.json").json()["paths"].items():
+    description = server.get("/openapi.json").json()
+    for path, operations in description["paths"].items():
         for method, operation in operations.items():
             yield f"route {method.upper()} {path}"
             for parameter in operation.get("parameters", ()):
                 yield f"parameter {method.upper()} {path} {parameter['name']}"
-                yield from (f"value {parameter['name']}={value}" for value in parameter["schema"].get("enum", ()))
+                schema = parameter["schema"]
+                if "$ref" in schema:
+                    schema = description["components"]["schemas"][schema["$ref"].rpartition("/")[2]]
+                yield from (f"value {parameter['name']}={value}" for value in schema.get("enum", ()))
         if "post" in operations and request(server.port, "PUT", path, b"").status not in (404, 405):
             yield f"route PUT {path}"
     yield from (f"route GET {path}" for path in _NOT_IN_THE_SCHEMA if server.get(path).status == 200)
