@@ -100,6 +100,8 @@ def attempt(task: Task, batch: Job) -> Iterator[tuple[Outcome, Job]]:
             if _ends_the_batch(error, job):
                 raise
             outcome.fail(error)
+            if isinstance(error, NotForTarget):
+                job.warnings.clear()  # they are of a conversion that there never was
         outcome.warnings = job.describe_warnings()
 
 

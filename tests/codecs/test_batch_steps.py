@@ -113,3 +113,9 @@ def test_a_format_may_group_by_content_and_lend_a_file_to_several_sets(monkeypat
         (["two"], "index", "two.png"),
         (["x.rle"], "utah-rle", "x.png"),
     ]
+
+
+def test_a_picture_that_is_not_for_the_target_is_skipped_without_warnings():
+    shifted = Source.of(b.plan9("k8", (5, 5, 6, 6), b"\0"), "shifted.bit")
+    (outcome,) = step(run_tasks, step(plan_batch, [shifted], to="bdf"), to="bdf")
+    assert (outcome.status, outcome.warnings) == ("skipped", {})
