@@ -27,7 +27,8 @@ _PART_BYTES = 1 << 21
 _LEAST_PACKED_A_PART = 1 << 15  # each starts with no history, which costs some hundred bytes
 _MODEST_BYTES = 1 << 20  # up to which a few bytes may decide
 _CHECKED_SHARE, _CLEARLY_LESS = 24, 0.99
-_PLAIN = 100  # to 1, from which libdeflate's many short blocks may cost more than it gains
+_PLAIN = 3  # to 1, from which zlib is quick, and repeats that no strip shows may decide
+_FORETOLD_WITHIN = 0.15  # or the sample is not like the picture
 _LONGEST_CHUNK = 1 << 30
 
 
@@ -103,8 +104,11 @@ def _wins_clearly(best: _Trial, packed_size: int, given: _Form) -> bool:
     """Over the usual encoding, which must be made as well if it might be the smaller."""
     if not _MODEST_BYTES < best.form.rows.size < packed_size * _PLAIN:
         return False
-    ours = _by_libdeflate(best.form.sample(best.filter, _CHECKED_SHARE), _BEST_LEVEL)
-    return len(ours) < _CLEARLY_LESS * len(_by_zlib(given.sample(given.usual_filter, _CHECKED_SHARE), given))
+    sample = best.form.sample(best.filter, _CHECKED_SHARE)
+    ours = len(_by_libdeflate(sample, _BEST_LEVEL))
+    if abs(ours / len(sample) * len(given.rows) / packed_size - 1) > _FORETOLD_WITHIN:
+        return False
+    return ours < _CLEARLY_LESS * len(_by_zlib(given.sample(given.usual_filter, _CHECKED_SHARE), given))
 
 
 def _tried(form: _Form, filter: Filter) -> _Trial:

@@ -113,3 +113,10 @@ def test_effort_small_is_not_misled_by_a_sheet_of_tiles():
         sheet[top : top + 16] = noise(16, 700, 1, seed=top, levels=4)[:, :, 0]
     file = by_pillow(Image.fromarray(sheet), "PNG")
     assert len(converted(file, effort="small")[0]) <= len(file)
+
+
+def test_effort_small_distrusts_a_sample_that_misses_repeating_rows():
+    picture = np.tile(noise(20, 900, 1)[:, :, 0], (70, 1))
+    picture[:500] = grainy(500, 900)[:, :, 0]
+    file = by_pillow(Image.fromarray(picture), "PNG")
+    assert len(converted(file, effort="small")[0]) <= len(file)
