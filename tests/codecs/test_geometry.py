@@ -230,3 +230,8 @@ def test_a_jpeg_that_is_shrunk_while_decoded_still_agrees_with_pillow(orientatio
     photo = by_pillow(Image.fromarray(noise(20, 30)).resize((1203, 804)), "JPEG", exif=exif)
     theirs = ImageOps.fit(ImageOps.exif_transpose(Image.open(io.BytesIO(photo))), (32, 32), Image.Resampling.LANCZOS)
     assert np.abs(seen(photo, resize="32x32", fit="cover").astype(int) - theirs).mean() < 1
+
+
+def test_a_resized_row_is_within_its_limit():
+    with pytest.raises(LimitExceeded, match="max_row_bytes"):
+        saved(PIXELS, "png", resize="1000x1", fit="fill", limits=Limits(max_row_bytes=2999))

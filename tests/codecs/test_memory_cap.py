@@ -67,7 +67,7 @@ def test_under_any_cap_the_result_is_the_same_or_a_memory_error(tmp_path, case):
 
 def test_a_huge_tile_is_refused_by_its_size():
     assert converted(tiled_tiff(16, 128), to="pnm")[0].endswith(b"\7" * 256)
-    with pytest.raises(LimitExceeded, match=r"46000×46000 tile.*MAX_BUFFERED_PIXELS"):
+    with pytest.raises(LimitExceeded, match=r"46000×46000 tile.*max_buffered_pixels"):
         converted(tiled_tiff(16, 46000))
 
 

@@ -65,7 +65,7 @@ def test_animations_and_pages_are_frames(format):
     assert [shown(png).tolist() for png in b.unzipped(converted(file, frame="all")[0]).values()] == np.array(
         FRAMES
     ).tolist()
-    with pytest.raises(LimitExceeded, match="MAX_FRAMES"):
+    with pytest.raises(LimitExceeded, match="max_frames"):
         converted(file, limits=Limits(max_frames=2))
 
 
@@ -86,7 +86,7 @@ def test_a_jpeg_of_endless_scans_is_refused():
 
 def test_a_gif_frame_cannot_grow_the_canvas_past_the_limit():
     frame = b"," + struct.pack("<4HB", 0, 0, 12000, 12000, 0) + b"\2\1\x44\0"
-    with pytest.raises(LimitExceeded, match="MAX_BUFFERED_PIXELS"):
+    with pytest.raises(LimitExceeded, match="max_buffered_pixels"):
         converted(by_pillow(FRAMES[0], "GIF")[:-1] + frame + b";")
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from paleopix.codecs import Unsupported
+from paleopix.codecs import LimitExceeded, Limits, Unsupported
 from tests.support.pictures import by_pillow, converted, info, piped, seen, warnings_of
 from tests.support.samples.modern import HEIC
 
@@ -70,3 +70,9 @@ def test_avif_is_cropped_as_its_container_says():
 def test_another_codec_in_the_container_is_unsupported():
     with pytest.raises(Unsupported, match="HEVC"):
         converted(AVIF.replace(b"avif", b"mif1"))
+
+
+@pytest.mark.parametrize("file", [HEIC, AVIF], ids=["heic", "avif"])
+def test_the_size_is_checked_before_any_decoding(file):
+    with pytest.raises(LimitExceeded, match="max_row_bytes"):
+        converted(file, limits=Limits(max_row_bytes=2))

@@ -155,7 +155,7 @@ def test_an_edited_standard_chunk_wins():
 def test_a_large_trailer_survives_and_a_text_bomb_does_not():
     font = b.plan9("k1", (0, 0, 8, 1), [1]) + b.subfont_trailer(1, 1, *[(0, 0, 1, 0, 8)] * 200_000)
     assert converted(converted(font)[0], "plan9") == (font, set())
-    with pytest.raises(LimitExceeded, match="MAX_METADATA_BYTES"):
+    with pytest.raises(LimitExceeded, match="max_metadata_bytes"):
         warnings_of(b.png(1, 1, 8, 0, [[0]], b.png_chunk(b"zTXt", b"a\0\0" + zlib.compress(bytes(40 << 20)))))
 
 

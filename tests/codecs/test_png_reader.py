@@ -76,7 +76,7 @@ def test_bands_join_up_on_any_number_of_threads(interlaced):
 def test_only_an_interlaced_picture_is_held_whole():
     limits = Limits(max_buffered_pixels=11)
     assert converted(p.still(GREYS, 8, 0), "utah-rle", limits=limits)[1] == set()
-    with pytest.raises(LimitExceeded, match="MAX_BUFFERED_PIXELS"):
+    with pytest.raises(LimitExceeded, match="max_buffered_pixels"):
         converted(p.still(GREYS, 8, 0, interlaced=True), limits=limits)
 
 
@@ -158,7 +158,7 @@ def test_corrupt_text_is_dropped_and_counts_against_the_limit(end):
     corrupt = png_chunk(b"zTXt", b"a\0\0" + zlib.compress(bytes(100_000))[:-4] + end)
     limits = Limits(max_metadata_bytes=50_000)
     assert warnings_of(p.still(GREYS, 8, 0, corrupt), limits=limits) == {"metadata-dropped"}
-    with pytest.raises(LimitExceeded, match="MAX_METADATA_BYTES"):
+    with pytest.raises(LimitExceeded, match="max_metadata_bytes"):
         converted(p.still(GREYS, 8, 0, corrupt * 5), limits=limits)
 
 
@@ -201,3 +201,8 @@ def test_exif_gives_its_resolution_and_the_rest_is_named():
 @pytest.mark.parametrize(("after", "warnings"), [(b"hidden", {"trailing-data"}), (bytes(6), set())])
 def test_bytes_after_the_stream_but_within_its_chunk(after, warnings):
     assert converted(with_pixel_data(p.stream(GREYS, 8) + after))[1] == warnings
+
+
+def test_a_row_is_within_its_limit_before_it_is_made():
+    with pytest.raises(LimitExceeded, match="max_row_bytes"):
+        converted(p.still(GREYS, 8, 0), limits=Limits(max_row_bytes=2))
