@@ -1,7 +1,7 @@
 """`paleopix info` and `paleopix formats`."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 from paleopix.codecs import Limits, PaleopixError
@@ -37,7 +37,7 @@ def _by_picture(inputs: Sequence[str], limits: Limits) -> Iterator[list[str]]:
             yield arguments
 
 
-def _lines(name: str, info: dict[str, Any]) -> Iterator[str]:
+def _lines(name: str, info: Mapping[str, Any]) -> Iterator[str]:
     yield f"{name}: {' in '.join([info['format'], *reversed(info['wrappers'])])}"
     for number, frame in enumerate(info["frames"]):
         colors = f"palette of {len(frame['palette'])}" if frame["palette"] else f"{frame['depth']}-bit {frame['color']}"

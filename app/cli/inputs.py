@@ -3,6 +3,7 @@
 import os
 import sys
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 from paleopix.codecs.batch import Member, expand
@@ -15,23 +16,18 @@ STANDARD_STREAM = "-"
 OWN_PREFIX = ".paleopix-"  # of the files that an unfinished run leaves
 
 
-class OnDisk(NamedTuple):
-    """A member's `open`."""
-
-    path: str
-
-    def __call__(self, job: Job) -> Source:
-        try:
-            return read_path(self.path, job)
-        except OSError as error:
-            raise FileProblem(error) from None
-
-
 class Found(NamedTuple):
     """A file in a folder."""
 
     member: Member
     path: str  # with no link among its folders
+
+
+def _read(path: str, job: Job) -> Source:
+    try:
+        return read_path(path, job)
+    except OSError as error:
+        raise FileProblem(error) from None
 
 
 def source_of(argument: str, job: Job) -> Source:
@@ -42,7 +38,7 @@ def source_of(argument: str, job: Job) -> Source:
 
 def member_of(argument: str) -> Member:
     """A pipe can be read only once, so it is not offered."""
-    return Member(argument, OnDisk(argument) if os.path.isfile(argument) else None)
+    return Member(argument, partial(_read, argument) if os.path.isfile(argument) else None)
 
 
 def paths_read_for(arguments: Sequence[str], job: Job) -> Iterator[str]:
@@ -73,7 +69,7 @@ def members_of(arguments: Sequence[str], in_folders: Sequence[Found], job: Job) 
     members = [file.member for file in in_folders]
     for argument in arguments:
         if argument != STANDARD_STREAM and os.path.isfile(argument):
-            given = Member(name_as_text(os.path.basename(argument)), OnDisk(argument))
+            given = Member(name_as_text(os.path.basename(argument)), partial(_read, argument))
         elif not is_folder(argument):
             given = Member.of(source_of(argument, job))
         else:
@@ -95,7 +91,7 @@ def _walk(top: str, top_prefix: str) -> Iterator[Found]:
         except OSError:
             if folder == top:
                 raise
-            yield Found(Member(prefix[:-1], OnDisk(folder)), folder)  # it fails its own row, for the same cause
+            yield Found(Member(prefix, partial(_read, folder)), folder)  # it fails its own row, for the same cause
             continue
         for entry in entries:
             name = prefix + name_as_text(entry.name)
@@ -103,4 +99,4 @@ def _walk(top: str, top_prefix: str) -> Iterator[Found]:
                 folders.append((entry.path, f"{name}/"))
             elif not entry.name.startswith(OWN_PREFIX):
                 is_plain = entry.is_file(follow_symlinks=False)
-                yield Found(Member(name, OnDisk(entry.path) if is_plain else None), entry.path)
+                yield Found(Member(name, partial(_read, entry.path) if is_plain else None), entry.path)

@@ -1,7 +1,7 @@
 """`paleopix scan`."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from .inputs import members_of, walk_folders
 from .progress import Progress
 from .workers import Workers, signals_as_stop
 
-Row = dict[str, Any]
+Row = Mapping[str, Any]
 
 
 def scan(arguments: Sequence[str], as_json: bool, everything: bool, jobs: int, job: Job) -> Exit:
