@@ -2,17 +2,20 @@
 
 import base64
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 
+from paleopix import codecs
 from paleopix.codecs.batch import batch_options, plan_batch, run_tasks, zip_of_results
 from paleopix.codecs.pipeline import Job, Source
 from tests.support import building as b
 from tests.support.pictures import noise, saved, shown
 
 ICON = saved(noise(16, 16, 1, levels=2), "plan9")
+EXAMPLES = Path(__file__).parents[2] / "examples"
 MARKUP = "<img src=x onerror=alert(1)>#"
 
 
@@ -33,7 +36,7 @@ def test_it_has_folders_a_search_and_crisp_icons_and_names_stay_text(page, tmp_p
     files |= {"cut.bit": ICON[:-3], "</ul><script>": b"?"}
     page.set_content(gallery_of(files))
     seen, status = page.locator("figure:visible"), page.get_by_role("status")
-    assert (status.inner_text(), seen.last.inner_text().split()[:3]) == (
+    assert (status.inner_text(), seen.first.inner_text().split()[:3]) == (
         "452 pictures",
         ["photo.rle", "400×300,", "picfile"],
     )
@@ -43,13 +46,15 @@ def test_it_has_folders_a_search_and_crisp_icons_and_names_stay_text(page, tmp_p
 
     page.get_by_text("201 to 400").click()
     assert seen.count() == 401
-    icon = seen.first.locator("img")
+    icon = seen.last.locator("img")
     assert (icon.bounding_box()["width"], icon.evaluate("e => getComputedStyle(e).imageRendering")) == (96, "pixelated")
 
     page.get_by_role("searchbox").fill("FACE 44 16x16")
     assert (status.inner_text(), seen.count()) == ("14 of 452 pictures", 14)
     page.get_by_role("searchbox").fill("onerror")
     assert (seen.locator("bdi").inner_text(), page.locator("script").count()) == (f"{MARKUP}.rle", 1)
+    page.get_by_role("searchbox").fill("photo.pic")
+    assert seen.locator("bdi").all_inner_texts() == ["photo.rle"]
     page.get_by_role("searchbox").fill("")
     page.get_by_label("Format").select_option("picfile")
     assert seen.locator("bdi").all_inner_texts() == ["photo.rle"]
@@ -61,3 +66,14 @@ def test_a_photograph_s_thumbnail_is_small_and_an_icon_s_exact():
     icon, photograph = thumbnails(markup)
     assert np.array_equal(icon[:, :, :1], noise(16, 16, 1, levels=2))
     assert (photograph.shape, len(markup) < 25_000) == ((160, 160, 4), True)
+
+
+def test_a_cursor_is_merged_and_a_font_is_a_sheet():
+    cursor = saved(noise(16, 16, 4, levels=2), "plan9-cursor")
+    font = (EXAMPLES / "digits.subfont").read_bytes()
+    markup = gallery_of({"a.c": cursor, "b.subfont": font})
+    merged, sheet = thumbnails(markup)
+    assert ("16×32" in markup, merged.shape, merged[:, :, 3].min()) == (True, (16, 16, 4), 0)
+    with codecs.open(font) as strip, codecs.open(font, glyphs="sheet") as grid:
+        ratios = [file.frames[0].header.width / file.frames[0].header.height for file in (strip, grid)]
+    assert sheet.shape[1] / sheet.shape[0] == pytest.approx(ratios[1], rel=0.05) != ratios[0]

@@ -66,7 +66,13 @@ def _tree(outcomes: Sequence["Outcome"]) -> _Folder:
 
 
 def _contents(folder: _Folder, room: int = _PAGEFUL) -> Iterator[str]:
-    """The first folders are open, until `room` pictures show."""
+    """Its own pictures come first, under its name. The first folders are open, until `room` pictures show."""
+    for start in range(0, len(folder.figures), _PAGEFUL):
+        part = folder.figures[start : start + _PAGEFUL]
+        grid = f'<div class="grid">\n{"".join(part)}</div>\n'
+        label = f"{start + 1:,} to {start + len(part):,}"
+        is_whole = len(part) == len(folder.figures)
+        yield grid if is_whole else f"{_opening(label, len(part), not start)}{grid}</details>\n"
     room -= len(folder.figures)
     for name, inner in sorted(folder.folders.items()):
         while len(inner.folders) == 1 and not inner.figures:
@@ -76,12 +82,6 @@ def _contents(folder: _Folder, room: int = _PAGEFUL) -> Iterator[str]:
         yield from _contents(inner, room if room > 0 else _PAGEFUL)
         room -= inner.count
         yield "</details>\n"
-    for start in range(0, len(folder.figures), _PAGEFUL):
-        part = folder.figures[start : start + _PAGEFUL]
-        grid = f'<div class="grid">\n{"".join(part)}</div>\n'
-        label = f"{start + 1:,} to {start + len(part):,}"
-        is_whole = len(part) == len(folder.figures)
-        yield grid if is_whole else f"{_opening(label, len(part), not start)}{grid}</details>\n"
 
 
 def _opening(label: str, count: int, is_open: bool, kind: str = "folder") -> str:
@@ -98,7 +98,8 @@ def _figure(outcome: "Outcome", output: str, thumbnail: Thumbnail) -> str:
     facts += [_counted(thumbnail.frames, "frame")] * (thumbnail.frames > 1)
     warnings = f'<small class="warning">{", ".join(outcome.warnings)}</small>' if outcome.warnings else ""
     link = f'<a href="{quote(output)}">{image}<bdi>{escape(output.rpartition("/")[2])}</bdi></a>'
-    about = f'title="{escape(output)}" data-format="{outcome.format}"'
+    inputs = escape(", ".join(sorted(outcome.inputs)))
+    about = f'title="{inputs} → {escape(output)}" data-format="{outcome.format}"'
     return f"<figure {about}>{link} <small>{', '.join(facts)}</small> {warnings}</figure>\n"
 
 
@@ -111,7 +112,7 @@ def _not_converted(outcomes: Sequence["Outcome"]) -> Iterator[str]:
             )
             yield '<ul tabindex="0">\n'
             for inputs, error in found:
-                yield f"<li><bdi>{escape(', '.join(inputs))}</bdi> <small>{escape(error['detail'])}</small>\n"
+                yield f"<li><bdi>{escape(', '.join(sorted(inputs)))}</bdi> <small>{escape(error['detail'])}</small>\n"
             yield "</ul></details>\n"
 
 
