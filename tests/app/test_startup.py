@@ -49,3 +49,11 @@ def test_one_icon_loads_no_framework_and_no_other_reader(icon):
 def test_a_warm_process_has_loaded_every_format(icon):
     targets = [format.name for format in FORMATS if format.write and format.name not in ("bdf", "plan9-font")]
     assert not [name for name in printed(WARM, icon, *targets) if name.startswith("paleopix")]
+
+
+def test_ctrl_c_while_loading_gives_no_traceback():
+    interrupt = (
+        "import signal, sys\nsys.addaudithook(lambda event, about: about[:1] == ('click',) and signal.raise_signal(2))"
+    )
+    done = subprocess.run([sys.executable, "-c", interrupt + ONE_ICON], capture_output=True)
+    assert (done.returncode, done.stderr) == (130, b"")
