@@ -25,6 +25,7 @@ from .storing import store
 
 _OF_ONE_FORMAT = [option for format in FORMATS for option in format.options]
 _ALL_CORES = "How many cores to use. Default: all."
+_TOLERANCE = "How far apart a channel may be, of 255. Default: 0."
 _AS_SENT = "Print the JSON that the service would send."
 
 _inputs = click.argument("inputs", metavar="IN...", nargs=-1, required=True)
@@ -64,7 +65,7 @@ def convert(inputs: tuple[str, ...], output: str, force: bool, check: bool, jobs
     return converting.convert(inputs, output, given(flags), limits(), force=force, check=check, jobs=jobs)
 
 
-@with_flags({"Reading": SCAN_OPTIONS})
+@with_flags({"Many files": [option for option in SCAN_OPTIONS if option in BATCH_OPTIONS], "Reading": SCAN_OPTIONS})
 @paleopix.command(cls=CommandWithFlags)
 @_inputs
 @click.option("--json", "as_json", is_flag=True, help="Print a line of JSON for each picture.")
@@ -83,14 +84,13 @@ def scan(inputs: tuple[str, ...], as_json: bool, everything: bool, jobs: int, **
 
 @with_flags({"Reading": READING_OPTIONS})
 @paleopix.command(cls=CommandWithFlags)
-@click.argument("files", metavar="A B", nargs=2)
-@click.option("--tolerance", type=click.IntRange(0, 255), default=0, metavar="N", help="How far a channel may be off.")
+@click.argument("a")
+@click.argument("b")
+@click.option("--tolerance", type=click.IntRange(0, 255), default=0, metavar="N", help=_TOLERANCE)
 @click.option("-o", "--output", metavar="OUT", help="Draw where they differ.")
 @_force
 @click.option("--json", "as_json", is_flag=True, help="Print the figures as JSON.")
-def diff(
-    files: tuple[str, str], tolerance: int, output: str | None, force: bool, as_json: bool, **flags: object
-) -> Exit:
+def diff(a: str, b: str, tolerance: int, output: str | None, force: bool, as_json: bool, **flags: object) -> Exit:
     """Compare the pixels of two files, in any formats.
 
     Exit codes: 0 the same, 1 different or refused, 2 a bad option or setting, 3 a file could not be read or written.
@@ -98,7 +98,7 @@ def diff(
     from . import diffing
 
     with Job(Options(given(flags), READING_OPTIONS), limits(), Allowance(threads=usable_cpus())) as job:
-        return diffing.diff(files, output, tolerance, force, as_json, job)
+        return diffing.diff([a, b], output, tolerance, force, as_json, job)
 
 
 @with_flags({"Reading": READING_OPTIONS})

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from paleopix.codecs import BadOption, Limits
-from paleopix.codecs.batch import ARCHIVE_NAME, GALLERY, batch_options
+from paleopix.codecs.batch import ARCHIVE_NAME, BATCH_OPTIONS, GALLERY, batch_options
 from paleopix.codecs.pipeline import (
     TO,
     Allowance,
@@ -29,7 +29,12 @@ def convert(
 ) -> Exit:
     if check and output == STANDARD_STREAM:
         raise BadOption("--check compares with files; name one, or a folder")
-    if not _is_batch(inputs, output):
+    for_many = [option.name for option in BATCH_OPTIONS if option.name in given]
+    if not _is_batch(inputs, output, bool(for_many)):
+        if for_many:
+            raise BadOption(
+                f"--{for_many[0].replace('_', '-')} is for a folder of outputs; end the output's name with /"
+            )
         with Job(conversion_options(options_for_file(output, given)), limits, Allowance(threads=jobs)) as job:
             _into_file(inputs, output, force, check, job)
         return Exit.OK
@@ -49,9 +54,10 @@ def options_for_file(output: str, given: dict[str, str]) -> dict[str, str]:
     return given
 
 
-def _is_batch(inputs: Sequence[str], output: str) -> bool:
+def _is_batch(inputs: Sequence[str], output: str, has_batch_flags: bool) -> bool:
+    """The flags count, since a shell's pattern may match only one file."""
     names_a_file = output == STANDARD_STREAM or TO.name in options_for_name(Path(output).name, {})
-    many = len(inputs) > 1 or bool(ARCHIVE_NAME.search(inputs[0]))
+    many = has_batch_flags or len(inputs) > 1 or bool(ARCHIVE_NAME.search(inputs[0]))
     return output.endswith(os.sep) or (many and not names_a_file) or any(map(is_folder, (output, *inputs)))
 
 

@@ -77,20 +77,20 @@ class OutputFolder:
         for name in pages:
             self._originals.refuse(self.path / name)
         if not self._force and os.path.lexists(self.path / MANIFEST):
-            others = self._earlier.outputs.keys() - planned
-            if not self._earlier.to or any(os.path.lexists(self.path / name) for name in others):
-                raise FileExistsError(errno.EEXIST, "it exists, and is not this batch's", str(self.path / MANIFEST))
-        self.path.mkdir(parents=True, exist_ok=True)
+            others = [
+                name for name in self._earlier.outputs if name not in planned and os.path.lexists(self.path / name)
+            ]
+            if others or not self._earlier.to:
+                why = f"it lists {others[0]}, which this run would not make" if others else "it is no batch's manifest"
+                raise FileExistsError(errno.EEXIST, why, str(self.path / MANIFEST))
+        _make_folder(self.path)
         if self._overlaps:
             self._claim({name for name in (*planned, *pages) if self.path / name not in self._originals} | self._claims)
 
     def deliver(self, name: str, data: Source) -> None:
         path = self.path / name
         if not os.path.isdir(path.parent):
-            try:
-                path.parent.mkdir(parents=True, exist_ok=True)
-            except FileExistsError as error:  # which --force would not mend
-                raise NotADirectoryError(errno.ENOTDIR, os.strerror(errno.ENOTDIR), error.filename) from None
+            _make_folder(path.parent)
         outputs.write(path, data, self._originals, self._force)
 
     def finish(self, tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> None:
@@ -141,6 +141,13 @@ class OutputFolder:
             write_atomically(self.path / _CLAIMS, [json.dumps(sorted(names)).encode()], overwrite=True)
         else:
             (self.path / _CLAIMS).unlink(missing_ok=True)
+
+
+def _make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except FileExistsError as error:  # which --force would not mend
+        raise NotADirectoryError(errno.ENOTDIR, os.strerror(errno.ENOTDIR), error.filename) from None
 
 
 def _has(path: str | Path, digest: str) -> bool:

@@ -64,12 +64,16 @@ def walk_folders(arguments: Sequence[str], tell_count: Callable[[int], None]) ->
     return found
 
 
-def members_of(arguments: Sequence[str], in_folders: Sequence[Found], job: Job) -> list[Member]:
+def members_of(
+    arguments: Sequence[str], in_folders: Sequence[Found], job: Job, whole_paths: bool = False
+) -> list[Member]:
     """Those in the folders, the other arguments, and the files of any that are archives."""
     members = [file.member for file in in_folders]
     for argument in arguments:
         if argument != STANDARD_STREAM and os.path.isfile(argument):
-            given = Member(name_as_text(os.path.basename(argument)), partial(_read, argument))
+            given = Member(
+                name_as_text(argument if whole_paths else os.path.basename(argument)), partial(_read, argument)
+            )
         elif not is_folder(argument):
             given = Member.of(source_of(argument, job))
         else:

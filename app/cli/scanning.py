@@ -19,7 +19,7 @@ Row = Mapping[str, Any]
 
 def scan(arguments: Sequence[str], as_json: bool, everything: bool, jobs: int, job: Job) -> Exit:
     with Progress() as progress:
-        tasks = plan(members_of(arguments, walk_folders(arguments, progress.found), job), job)
+        tasks = plan(members_of(arguments, walk_folders(arguments, progress.found), job, whole_paths=True), job)
         with signals_as_stop() as stop:
             tell_count = partial(progress.tell, "Scanning", total=len(tasks))
             outcomes = Workers(scan_task, tasks, job, jobs, stop).outcomes(tell_count)

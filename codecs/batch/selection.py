@@ -11,6 +11,8 @@ from ..core.options import Option
 from .options import EXCLUDE, INCLUDE, REQUIRE
 
 _HERE = re.compile(r"^(\./)+")  # `tar -C art .` starts every name so
+_ANY_FOLDERS = re.compile(r"(?<![^/])\*\*/")
+_MOST_ANY_FOLDERS = 3  # in one pattern, since each doubles its readings
 
 
 class Selection:
@@ -21,7 +23,8 @@ class Selection:
         self.requires = _matcher(job.options.get(REQUIRE) or [])
 
     def takes(self, name: str) -> bool:
-        return self._is_included(name) and not self._is_excluded(name)
+        """A name that ends in / is of a folder that could not be listed, which may hold anything."""
+        return (self._is_included(name) or name.endswith("/")) and not self._is_excluded(name)
 
     def check_patterns(self, names: Sequence[str]) -> None:
         """A pattern that matches nothing is most often a slip, which would let a gate pass anything."""
@@ -40,5 +43,15 @@ class Selection:
 def _matcher(patterns: Sequence[str]) -> Callable[[str], bool]:
     if not patterns:
         return lambda _: False
-    regex = re.compile("|".join(fnmatch.translate(_HERE.sub("", pattern)) for pattern in patterns))
+    readings = [reading for pattern in patterns for reading in _readings(_HERE.sub("", pattern))]
+    regex = re.compile("|".join(map(fnmatch.translate, readings)))
     return lambda name: bool(regex.match(_HERE.sub("", name)))
+
+
+def _readings(pattern: str) -> list[str]:
+    """As in git and the shells, `**/` may stand for no folder at all."""
+    first, *parts = _ANY_FOLDERS.split(pattern, _MOST_ANY_FOLDERS)
+    readings = [first]
+    for part in parts:
+        readings = [reading + folders + part for reading in readings for folders in ("", "*/")]
+    return readings

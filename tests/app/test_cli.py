@@ -113,3 +113,10 @@ def test_a_bad_setting_stops_start_up(monkeypatch, name, value):
     monkeypatch.setenv(f"PALEOPIX_{name}", value)
     done = paleopix("serve --port 0")
     assert (done.returncode, f"PALEOPIX_{name}" in done.stderr.decode()) == (2, True)
+
+
+def test_flags_go_anywhere_and_values_may_start_with_a_dash(tmp_path):
+    plant(".", {"-pot.rle": RLE})
+    done = paleopix("convert --to=plan9 in/pot.rle --compress -o -pot --no-compress --chan=k8 --force")
+    assert (done.returncode, metadata(tmp_path / "-pot")) == (0, {"chan": "k8", "compressed": False})
+    assert paleopix("diff --tolerance=1 -- -pot.rle in/pot.bit").returncode == 0

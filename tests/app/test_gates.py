@@ -13,6 +13,7 @@ from paleopix.codecs import Limits, convert
 from paleopix.codecs.core.hints import as_flags, as_keywords
 from tests.support import building as b
 from tests.support.pictures import noise, saved, shown
+from tests.support.server import PALEOPIX
 from tests.support.trees import files_in, paleopix, plant
 
 from .test_scans import BROKEN, PIXELS, RLE, SEVEN_ZIP, TREE
@@ -156,3 +157,40 @@ def test_one_conversion_loads_only_what_it_needs():
     assert [
         name for name in ("rich", "pydantic_settings", "multiprocessing", "asyncio") if f" {name}\n" in imports
     ] == []
+
+
+@pytest.mark.parametrize(
+    ("pattern", "names"),
+    [
+        ("**/*.bit", ["a.bit", "x/b.bit", "x/y/c.bit"]),
+        ("x/**/*.bit", ["x/b.bit", "x/y/c.bit"]),
+        ("**/y/**/c.bit", ["x/y/c.bit"]),
+    ],
+)
+def test_two_stars_may_stand_for_no_folder(pattern, names):
+    plant("art", empty := dict.fromkeys(["a.bit", "x/b.bit", "x/y/c.bit", "x/zy/c.rle"], b""))
+    done = paleopix(f"scan art --require {pattern}")
+    assert (done.returncode, named(empty, done)) == (1, names)
+
+
+@pytest.mark.parametrize(("flags", "code"), [("--include *.rle", 3), ("--exclude locked/*", 0)])
+def test_a_folder_that_cannot_be_listed_fails_unless_it_is_excluded(flags, code):
+    plant("in", {"locked/a.rle": RLE})
+    os.chmod("in/locked", 0)
+    unprivileged = [] if os.getuid() else ["setpriv", "--bounding-set=-dac_override,-dac_read_search"]
+    done = subprocess.run([*unprivileged, PALEOPIX, "convert", "in", "-o", "out", *flags.split()], capture_output=True)
+    os.chmod("in/locked", 0o700)
+    assert (done.returncode, b"locked: Permission denied" in done.stderr) == (code, bool(code))
+
+
+def test_a_scan_calls_a_named_file_by_its_path():
+    plant(".", {"one/a.rle": RLE, "two/a.rle": RLE})
+    lines = paleopix("scan one/a.rle two/a.rle --json").stdout.splitlines()
+    assert [json.loads(line)["input"] for line in lines] == ["one/a.rle", "two/a.rle"]
+
+
+def test_a_batch_s_flag_makes_a_batch_of_one_file():
+    assert paleopix("convert in/art/film.rle -o out --require *.rle").returncode == 0
+    assert set(files_in("out")) == {"film.png", "manifest.json"}
+    refused = paleopix("convert in/art/film.rle -o film.png --on-error continue")
+    assert (refused.returncode, b"--on-error is for a folder" in refused.stderr) == (2, True)

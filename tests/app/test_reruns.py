@@ -157,7 +157,15 @@ def test_another_batch_s_manifest_is_kept():
     plant(".", {"one/a.rle": RLE, "two/b.rle": RLE})
     assert paleopix("convert one -o out").returncode == 0
     before = files_in("out")
-    assert (paleopix("convert two -o out").returncode, files_in("out")) == (3, before)
+    refused = paleopix("convert two -o out")
+    assert (refused.returncode, files_in("out")) == (3, before)
+    assert b"it lists a.png" in refused.stderr
+
+
+def test_a_file_in_the_folder_s_place_is_not_offered_to_force():
+    plant(".", {"in/a.rle": RLE, "out": b"mine"})
+    refused = paleopix("convert in -o out")
+    assert (refused.returncode, refused.stderr) == (3, b"paleopix: out: Not a directory\n")
 
 
 @pytest.mark.parametrize(
