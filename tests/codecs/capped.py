@@ -14,6 +14,7 @@ import sys
 from pathlib import Path
 
 import paleopix.codecs
+from paleopix.codecs.pipeline import load_deferred
 
 
 def ending(path, options):
@@ -42,6 +43,7 @@ def in_a_child(room, path, options):
 
 if __name__ == "__main__":
     path, step, options = sys.argv[1], int(sys.argv[2]) << 10, json.loads(sys.argv[3])
+    load_deferred()  # as a job process does before it is capped
     uncapped, endings = in_a_child(None, path, options), []
     while uncapped not in endings and len(endings) * step < 1 << 29:
         endings.append(in_a_child(len(endings) * step, path, options))
