@@ -4,6 +4,7 @@ Bodies are streamed and JSON is written by the jobs, so FastAPI cannot infer eit
 declared options, and the replies from the types that their code builds.
 """
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from operator import attrgetter
@@ -13,9 +14,10 @@ from fastapi import Response
 
 from paleopix.codecs.pipeline import FORMATS, Option
 
+from ..errors import Problem
 from . import schemas
 from .components import BINARY, TEXT, Json, header, named, schema_of
-from .problems import HEADERS, MEDIA_TYPE, STATUS
+from .problems import HEADERS, MEDIA_TYPE, STATUS, document
 from .replies import COUNT_HEADERS, WARNINGS_HEADER
 
 _BYTES = "application/octet-stream"
@@ -116,7 +118,10 @@ def _problem(status: int) -> Json:
     codes = [code for code, its_status in STATUS.items() if its_status == status]
     about = f"A problem with the code {', '.join(f'`{code}`' for code in codes)}."
     headers = [name for code in codes for name in HEADERS.get(code, ())]
-    return _response(about, {MEDIA_TYPE: named(schemas.Problem.__name__)}, headers)
+    response = _response(about, {MEDIA_TYPE: named(schemas.Problem.__name__)}, headers)
+    # Swagger UI's own example would have every optional field, and fill a screen.
+    response["content"][MEDIA_TYPE]["example"] = json.loads(document(Problem(codes[0], "the cause"), "5f3a9c1e"))
+    return response
 
 
 def _response(about: str, bodies: dict[str, Json], headers: Sequence[str]) -> Json:

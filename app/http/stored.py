@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any, TypeVar
 
 from fastapi import Depends, Request
+from pydantic import WithJsonSchema
 from starlette.requests import ClientDisconnect
 
 from paleopix.codecs.batch import batch_options
@@ -63,9 +64,15 @@ async def _uploads(ids: str, service: TheService) -> list[Upload]:
     return list(found.values())
 
 
+async def _number(n: Annotated[str, WithJsonSchema({"type": "integer", "minimum": 0})]) -> int | None:
+    """Anything else names no row, and so is a 404."""
+    return int(n) if _ROW.fullmatch(n) else None
+
+
 TheUpload = Annotated[Upload, Depends(_upload)]
 TheArchive = Annotated[Archive, Depends(_archive)]
 TheUploads = Annotated[list[Upload], Depends(_uploads)]
+_TheNumber = Annotated[int | None, Depends(_number)]
 
 
 @dataclass
@@ -119,13 +126,13 @@ def stored_member(check_options: OptionChecker, borrows: bool = True) -> Any:
     """The work is one row of an archive, with or without the files of other rows that it needs."""
 
     async def dependency(
-        request: Request, archive: TheArchive, n: str, service: TheService, stack: UntilReplied
+        request: Request, archive: TheArchive, n: _TheNumber, service: TheService, stack: UntilReplied
     ) -> Work:
-        if not _ROW.fullmatch(n) or int(n) >= archive.rows:
+        if n is None or n >= archive.rows:
             raise Problem("not-found", f"there is no such file: the archive has {archive.rows:,}, numbered from 0")
 
         async def files(fetch: Fetch) -> list[Source]:
-            entry = await archive.entry(int(n), service.store)
+            entry = await archive.entry(n, service.store)
             packed = entry["files"] + entry["borrowed"] * borrows
             stretches = [archive.data.part(file["offset"], file["size"]) for file in packed]
             return member_sources(packed, await fetch(_bounded(stretches, service)))

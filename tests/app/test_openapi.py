@@ -50,6 +50,13 @@ def test_operation_ids_are_plain_and_unique(description):
     assert [id for id in ids if not re.fullmatch(r"[a-z]+(_[a-z]+){0,2}", id)] == []
 
 
+def test_path_parameters_come_in_the_order_of_the_path(description):
+    for path, methods in description["paths"].items():
+        for operation in methods.values():
+            in_path = [parameter["name"] for parameter in operation.get("parameters", ()) if parameter["in"] == "path"]
+            assert in_path == re.findall(r"{(\w+)}", path)
+
+
 def test_each_enum_is_named_once(description):
     named = [schema for schema in description["components"]["schemas"].values() if "enum" in schema]
     assert len(named) == sum(isinstance(each.get("enum"), list) for each in objects(description))
