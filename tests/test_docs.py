@@ -1,20 +1,30 @@
-"""The manual's commands run, and its tables name all that the code has."""
+"""The manual's commands do what it says, its tables name all that the code has, and its links lead somewhere."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
 import sys
+from dataclasses import fields
+from io import BytesIO
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
+from PIL import BdfFontFile, Image, ImageSequence
 
+from paleopix import codecs
 from paleopix.app.http.problems import STATUS
 from paleopix.app.settings import Settings
+from paleopix.codecs.containers.wrappers import WRAPPER_NAMES
+from paleopix.codecs.core.foreign import Kind
+from paleopix.codecs.core.model import Details
 from paleopix.codecs.core.notices import Notice
 from paleopix.codecs.pipeline.conversion import ANY_OPTION
 from paleopix.codecs.pipeline.registry import FORMATS
+from paleopix.codecs.utah import raw
 from tests.support.building import unzipped
 from tests.support.server import Server
 
@@ -35,16 +45,24 @@ def guarded_server():
         yield server
 
 
+def with_examples(folder):
+    shutil.copytree(CHECKOUT / "examples", folder / "examples", ignore=shutil.ignore_patterns("__pycache__"))
+    return folder
+
+
+def run_in(folder, script, **variables):
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"} | variables
+    command = ["bash", "-euo", "pipefail", "-c", script]
+    return subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+
+
 @pytest.fixture
 def shell(server, tmp_path):
     """Runs a script beside a copy of the examples, with our server in place of the usual port."""
-    shutil.copytree(CHECKOUT / "examples", tmp_path / "examples")
-    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
-    environment = os.environ | {"PATH": path}
+    with_examples(tmp_path)
 
     def run(script, **variables):
-        command = ["bash", "-euo", "pipefail", "-c", script.replace("localhost:8000", f"127.0.0.1:{server.port}")]
-        return subprocess.run(command, cwd=tmp_path, env=environment | variables, capture_output=True, text=True)
+        return run_in(tmp_path, script.replace("localhost:8000", f"127.0.0.1:{server.port}"), **variables)
 
     return run
 
@@ -58,14 +76,87 @@ def test_the_commands_run(shell, tmp_path, page):
 
 
 @pytest.mark.needs("curl")
-def test_the_readme_s_curl_line_runs(shell, tmp_path):
-    (line,) = [line for block in blocks("README", "sh") for line in block.splitlines() if line.startswith("curl")]
-    assert shell(line).returncode == 0
-    assert (tmp_path / "spheres.png").read_bytes().startswith(b"\x89PNG")
+def test_the_readme_s_conversions_run(shell, tmp_path):
+    done = shell(blocks("README", "sh")[-1].replace(".venv/bin/", ""))
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "spheres.png").read_bytes() == (tmp_path / "pictures/spheres.png").read_bytes()
 
 
-def test_the_library_s_examples_run(shell, tmp_path):
-    (tmp_path / "manual.py").write_text("".join(blocks("library", "python")))
+@pytest.fixture(scope="module")
+def recipes(tmp_path_factory):
+    """The folder that the recipes leave, with what they print in `printed`."""
+    folder = with_examples(tmp_path_factory.mktemp("recipes"))
+    done = run_in(folder, "".join(blocks("recipes", "sh")))
+    assert done.returncode == 0, done.stderr
+    (folder / "printed").write_text(done.stdout)
+    return folder
+
+
+def pixels_of(file, **options):
+    with codecs.open(file, **options) as opened:
+        return opened.frames[0].to_array()
+
+
+def glyphs_of(path):
+    """As Pillow reads a BDF: each character's advance, box and pixels."""
+    glyphs = BdfFontFile.BdfFontFile(BytesIO(path.read_bytes())).glyph
+    return {character: (*glyph[:3], glyph[3].tobytes()) for character, glyph in enumerate(glyphs) if glyph}
+
+
+@pytest.mark.parametrize(
+    ("name", "chan", "size", "middle"),
+    [("wallpaper.bit", b"r8g8b8", (1920, 1080), (0, 10, 320, 190)), ("face.bit", b"m8", (48, 48), (60, 0, 260, 200))],
+)
+def test_the_wallpaper_and_the_face_are_the_photo_s_middle(recipes, name, chan, size, middle):
+    header = (recipes / name).read_bytes().removeprefix(b"compressed\n")[:60].split()
+    assert header == [chan, b"0", b"0", b"%d" % size[0], b"%d" % size[1]]
+    # Small, so that dithering averages out.
+    made = Image.fromarray(pixels_of(recipes / name)).resize((12, 12), Image.Resampling.BOX)
+    wanted = Image.open(recipes / "photo.jpg").resize((12, 12), Image.Resampling.BOX, middle)
+    assert np.abs(np.subtract(made, wanted, dtype=int)).mean() < 3
+
+
+def test_the_icon_is_crisp(recipes):
+    small = pixels_of(recipes / "examples/cursor.txt")[:, :, 0]
+    assert np.array_equal(Image.open(recipes / "icon.png").convert("L"), small.repeat(8, 0).repeat(8, 1))
+
+
+def test_the_animation_pans(recipes):
+    film, scene = Image.open(recipes / "film.webp"), pixels_of(recipes / "examples/spheres.rle")
+    assert (film.format, film.size, film.info["loop"]) == ("WEBP", (320, 320), 0)
+    for frame, left in zip(ImageSequence.Iterator(film), (0, 80, 160), strict=True):
+        assert np.array_equal(frame, scene[:, left : left + 320]) and frame.info["duration"] == 200
+
+
+def test_the_cursor_has_both_planes_and_its_hotspot(recipes):
+    made, original = ((recipes / name).read_text() for name in ("arrow.c", "examples/cursor.txt"))
+    assert made.startswith("Cursor arrow = {\n\t{-1, -1},")
+    assert (
+        len(planes := re.findall("0x..", made)) == 64
+        and "".join(planes[32:]).replace("0x", "") == "".join(re.findall(r"0x(\w+)", original)).upper()
+    )
+    (extracted,) = unzipped((recipes / "cursors.zip").read_bytes()).values()
+    assert np.array_equal(Image.open(BytesIO(extracted)), Image.open(recipes / "arrow.png").convert("LA"))
+
+
+@pytest.mark.parametrize("name", ["whole.bdf", "bdf/digits.bdf", "edited.bdf"])
+def test_the_font_comes_back(recipes, name):
+    glyphs = glyphs_of(recipes / "digits.bdf")
+    assert list(glyphs) == list(range(0x30, 0x40)) and len({glyph[3] for glyph in glyphs.values()}) > 10
+    assert glyphs_of(recipes / name) == glyphs
+
+
+def test_the_tree_s_pictures_are_listed_and_converted(recipes):
+    pictures = sorted(path.name for path in (recipes / "examples").iterdir() if path.suffix != ".py")
+    assert sorted(line.split()[-1] for line in (recipes / "printed").read_text().splitlines()[1:]) == pictures
+    rows = json.loads((recipes / "tree/manifest.json").read_text())["files"]
+    assert sorted(row["input"] for row in rows) == pictures
+    assert {Image.open(recipes / "tree" / row["output"]).format for row in rows} == {"PNG"}
+    assert "spheres.png" in (recipes / "tree/index.html").read_text()
+
+
+def test_the_python_examples_run(shell, tmp_path):
+    (tmp_path / "manual.py").write_text("".join([*blocks("library", "python"), *blocks("fonts", "python")]))
     done = shell("python manual.py")
     assert done.returncode == 0 and "LossWarning: metadata-dropped" in done.stderr, done.stderr
 
@@ -116,7 +207,8 @@ def test_a_ci_job_with_the_wrong_token_fails_and_says_why(shell, guarded_server,
 @pytest.mark.parametrize(
     ("page", "names"),
     [
-        ("formats", [*(format.name for format in FORMATS), *(option.name for option in ANY_OPTION), *Notice]),
+        ("formats", [*(format.name for format in FORMATS), *WRAPPER_NAMES, *Kind]),
+        ("options", [*(option.name for option in ANY_OPTION), *Notice]),
         ("http-api", STATUS),
         ("operations", [name.upper() for name in Settings.model_fields]),
     ],
@@ -126,10 +218,47 @@ def test_the_tables_are_complete(page, names):
     assert [name for name in names if f"`{name}`" not in text] == []
 
 
+@pytest.mark.parametrize("details", Details.__subclasses__(), ids=lambda details: details.kind)
+def test_each_field_that_a_png_carries_is_in_its_row(details):
+    (row,) = re.findall(rf"^\| `{details.kind}` \|.*", PAGES["png-metadata"].read_text(), re.MULTILINE)
+    assert [field.name for field in fields(details) if f"`{field.name}`" not in row] == []
+
+
+def test_the_library_s_page_has_each_name():
+    words = re.findall(r"\w+", PAGES["library"].read_text())
+    assert {*codecs.__all__, *raw.__all__} - set(words) == set()
+
+
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.DOTALL | re.MULTILINE)
+
+
+def links(page):
+    """Each as the file and the anchor that it names."""
+    found = re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose(page))
+    return [(page.parent / name if name else page, anchor) for name, anchor in found]
+
+
+def anchors(page):
+    """As GitHub makes them."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES.values(), ids=list(PAGES))
 def test_links_lead_somewhere(page):
-    for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text()):
-        target = page.parent / name if name else page
-        assert target.exists(), name
-        if anchor:
-            assert f"# {anchor.replace('-', ' ')}\n" in target.read_text().lower(), anchor
+    for target, anchor in links(page):
+        assert target.exists(), target
+        assert not anchor or anchor in anchors(target), f"{target.name}#{anchor}"
+
+
+def test_the_readme_leads_to_each_page():
+    assert set(PAGES.values()) - {target for target, _ in links(PAGES["README"])} == {PAGES["README"]}
+
+
+def test_the_tour_names_files_that_exist():
+    files = [
+        f"/{path.relative_to(CHECKOUT)}" for top in ("app", "codecs", "fuzz") for path in (CHECKOUT / top).rglob("*")
+    ]
+    named = re.findall(r"`([\w/]+\.pyx?)`", PAGES["architecture"].read_text())
+    assert named and [name for name in named if not any(file.endswith(f"/{name}") for file in files)] == []
