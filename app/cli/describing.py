@@ -39,10 +39,13 @@ def _by_picture(inputs: Sequence[str], limits: Limits) -> Iterator[list[str]]:
 
 def _lines(name: str, info: Mapping[str, Any]) -> Iterator[str]:
     yield f"{name}: {' in '.join([info['format'], *reversed(info['wrappers'])])}"
+    if info["loop"] is not None:
+        yield f"  loop: {info['loop'] or 'for ever'}"
     for number, frame in enumerate(info["frames"]):
         colors = f"palette of {len(frame['palette'])}" if frame["palette"] else f"{frame['depth']}-bit {frame['color']}"
         alpha = f", {frame['alpha']} alpha" if frame["alpha"] else ""
-        yield f"  frame {number}: {frame['width']}×{frame['height']} at {frame['origin']}, {colors}{alpha}"
+        delay = "" if frame["delay"] is None else f", {frame['delay']} ms"
+        yield f"  frame {number}: {frame['width']}×{frame['height']} at {frame['origin']}, {colors}{alpha}{delay}"
         told: set[str] = set()
         for key, value in frame["metadata"].items():
             if isinstance(value, dict):  # its tables, such as a font's glyphs, are for --json

@@ -120,3 +120,10 @@ def test_flags_go_anywhere_and_values_may_start_with_a_dash(tmp_path):
     done = paleopix("convert --to=plan9 in/pot.rle --compress -o -pot --no-compress --chan=k8 --force")
     assert (done.returncode, metadata(tmp_path / "-pot")) == (0, {"chan": "k8", "compressed": False})
     assert paleopix("diff --tolerance=1 -- -pot.rle in/pot.bit").returncode == 0
+
+
+def test_info_gives_an_animation_s_timing():
+    plant(".", {"film.rle": RLE + saved(255 - PIXELS, "utah-rle")})
+    assert paleopix("convert film.rle -o film.gif --animate --delay 40 --loop 3").returncode == 0
+    said = paleopix("info film.gif").stdout
+    assert (b"loop: 3\n" in said, said.count(b", 40 ms\n")) == (True, 2)
