@@ -42,7 +42,7 @@ def printed(script, *arguments):
 def test_one_icon_loads_no_framework_and_no_other_reader(icon):
     loaded = printed(ONE_ICON, "convert", icon, "-o", icon.with_suffix(".png"))
     assert "paleopix.codecs.plan9.reader" in loaded
-    assert not {"pydantic", "pydantic_core", "rich", "fastapi", "multiprocessing"} & set(loaded)
+    assert not {"pydantic", "pydantic_core", "rich", "fastapi", "multiprocessing", "html"} & set(loaded)
     assert not [name for name in loaded if name.endswith("ImagePlugin") or ("modern" in name and "reader" in name)]
 
 
