@@ -73,6 +73,13 @@ def cursor() -> Field:
     return np.asarray(~(head | ((abs(2 * x - y - 1) < 3) & (y > 8))), float)
 
 
+def pointer() -> Field:
+    """The cursor's arrow in a white outline, on nothing."""
+    paper = cursor()
+    ink = np.pad(1 - paper, 1)
+    return np.dstack([paper, np.max([ink[y : y + 16, x : x + 16] for y in range(3) for x in range(3)], axis=0)])
+
+
 def digits() -> tuple[Field, Subfont]:
     """The hex digits, as a seven-segment display shows them."""
     segments = [
@@ -93,7 +100,7 @@ def digits() -> tuple[Field, Subfont]:
     )
 
 
-def save(name: str, field: Field, metadata: dict[str, Any], **options: object) -> None:
+def save(name: str, field: Field, metadata: dict[str, Any], /, **options: object) -> None:
     pixels = np.atleast_3d(np.rint(field.clip(0, 1) * 255).astype(np.uint8))
     header = replace(Header(pixels.shape[1], len(pixels), LAYOUT_OF_CHANNELS[pixels.shape[2]]), **metadata)
     path = Path(__file__).with_name(name)
@@ -108,4 +115,5 @@ if __name__ == "__main__":
     save("ripples.pic", ripples(), {"comments": (b"COMMAND=ripples 2 55",), "resolution": (100.0, 100.0)}, type="dump")
     save("island.p.Z", island(), {"details": ImgDetails(b"MAP 1 an island that is on no chart")})
     save("cursor.txt", cursor(), {})
+    save("pointer.c", pointer(), {}, hotspot="1,1", name="pointer")
     save("digits.subfont", strip, {"details": Plan9Details("k1", subfont=subfont)}, to="plan9")

@@ -1,7 +1,7 @@
 // What /formats says, and the form fields and sentences that are built from it.
 
-import { call, json } from "./api.js";
-import { el } from "./dom.js";
+import { Problem, call, json } from "./api.js";
+import { bytes, counted, el } from "./dom.js";
 
 export let abilities;
 
@@ -13,7 +13,24 @@ export const formatNamed = (name) => abilities.formats.find((format) => format.n
 
 export const optionNamed = (name) => abilities.options.find((option) => option.name === name);
 
-const LABELS = { chan: "Channels", yuv_order: "Byte order", frame: "Frames" };
+export const isLoss = (code) => abilities.warnings.some((warning) => warning.code === code && warning.loss);
+
+export const takesOnlyFonts = (name) => ["bdf", "plan9-font"].includes(name);
+
+/** The formats that can be written, for a `select`. */
+export function targetChoices(withFonts, wanted) {
+  const targets = abilities.formats.filter(({ name, write }) => write && (withFonts || !takesOnlyFonts(name)));
+  const chosen = targets.some(({ name }) => name === wanted) ? wanted : "png";
+  return targets.map(({ name, title }) => new Option(title, name, false, name === chosen));
+}
+
+export function refuseIfTooLarge(size, count = 1) {
+  const { max_upload_bytes: mostBytes, max_batch_files: mostFiles } = abilities.limits;
+  const limit = size > mostBytes ? bytes(mostBytes) : count > mostFiles && counted(mostFiles, "file");
+  if (limit) throw new Problem({ code: "limit-exceeded", detail: `this server takes up to ${limit} at once` });
+}
+
+const LABELS = { chan: "Channels", yuv_order: "Byte order", frame: "Frames", map: "Color map", first: "Starts at", preset: "Size" };
 
 /** `choices` are [value, text] pairs that stand for the option's own. An empty value leaves the option out. */
 export function fieldFor(option, value = "", choices) {
@@ -30,7 +47,7 @@ export function fieldFor(option, value = "", choices) {
     control = el("select", {}, choices.map(([choice, label]) => new Option(label, choice, false, String(choice) === value)));
   } else {
     const range = type === "integer" ? { type: "number", min: option.minimum, max: option.maximum } : { type: "text" };
-    control = el("input", { ...range, value, placeholder: option.default ?? "automatic", spellcheck: false });
+    control = el("input", { ...range, value, placeholder: option.placeholder ?? option.default ?? "automatic", spellcheck: false });
     if (option.examples) {
       suggestions = el("datalist", { id: `${name}-examples` }, option.examples.map((example) => new Option(example)));
       control.setAttribute("list", suggestions.id);
@@ -38,7 +55,8 @@ export function fieldFor(option, value = "", choices) {
   }
   control.name = name;
   const label = LABELS[name] ?? name[0].toUpperCase() + name.slice(1);
-  return el("label", { className: "field" }, el("span", {}, label), control, suggestions, el("small", {}, option.description));
+  const help = option.description && el("small", {}, option.description);
+  return el("label", { className: "field" }, el("span", {}, label), control, suggestions, help);
 }
 
 export const valuesOf = (form) => Object.fromEntries([...new FormData(form)].filter(([, value]) => value !== ""));

@@ -7,9 +7,18 @@ const TOKEN_KEY = `token ${ROOT}`;
 const MOST_RETRIES = 20;
 
 export class Problem extends Error {
-  constructor({ code, detail }) {
+  constructor({ code, detail, kind, missing }) {
     super(detail);
-    this.code = code;
+    Object.assign(this, { code, kind, missing });
+  }
+
+  toJSON() {
+    return { code: this.code, detail: this.message, kind: this.kind };
+  }
+
+  /** The service's advice is for people with curl. Here it becomes a control. */
+  get reason() {
+    return this.message.replace(/; (salvage=true|from=FORMAT|width=N|channel=N).*$/, "");
   }
 }
 
@@ -17,7 +26,7 @@ export const token = () => sessionStorage.getItem(TOKEN_KEY);
 
 export function urlOf(path, options = {}) {
   const url = new URL(path, ROOT);
-  url.search = new URLSearchParams(options);
+  url.search = String(new URLSearchParams(options)).replaceAll("%2C", ",");
   return url.href;
 }
 
@@ -44,6 +53,13 @@ export async function call(method, path, { options, body, onProgress, signal } =
       throw new Problem(await json({ blob: request.response }).catch(() => fallback));
     }
   }
+}
+
+/** What has expired is as good as deleted. */
+export async function discard(path) {
+  await call("DELETE", path).catch((problem) => {
+    if (problem.code !== "not-found") throw problem;
+  });
 }
 
 export const json = async (reply) => JSON.parse(await (await reply).blob.text());

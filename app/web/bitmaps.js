@@ -8,7 +8,7 @@ const REDUCED_SIDE = 6000;
 
 export const isHuge = ({ width, height }) => width * height > MOST_PIXELS || Math.max(width, height) > LONGEST_SIDE;
 
-/** Of an upload's id, or of a file's bytes. Without its metadata, a browser applies no gamma. */
+/** Of a stored file's path, or of a file's bytes. Without its metadata, a browser applies no gamma. */
 export async function bitmapOf(source, frame, options, signal) {
   const [route, more] = isHuge(frame) ? ["preview", { size: REDUCED_SIDE }] : ["convert", { metadata: "strip" }];
   const settings = { options: { ...options, ...more }, signal };

@@ -1,130 +1,116 @@
-// The convert panel: the options that apply, the result beside the original, and the ways to take it home.
+// The result of the choices: beside the original, with what it loses, and the ways to take it home.
 
-import { abilities, fieldFor, formatNamed, optionNamed, valuesOf, warningList } from "./abilities.js";
-import { call, formOf, nameOf, warningsOf } from "./api.js";
+import { formatNamed, isLoss, takesOnlyFonts, warningList } from "./abilities.js";
+import { call, json, nameOf, warningsOf } from "./api.js";
 import { bitmapOf } from "./bitmaps.js";
+import { CURSOR, chosen, chosenForAll, subject } from "./choices.js";
 import { curlCommand } from "./curl.js";
-import { $, announce, bytes, counted, el, lastPart, save } from "./dom.js";
+import { $, announce, bytes, el, save } from "./dom.js";
+import { downloadAll } from "./download-all.js";
 import { items } from "./items.js";
-import { showResult } from "./viewer.js";
+import { result, showFilm, showStill } from "./viewer.js";
 
-const form = $("#options");
+const KEY_REPEAT_MS = 150;
 
-let item, result, running;
+let made, running;
 
-export function showConvert(shown) {
-  item = shown;
+const isReshaped = ({ crop, resize, zoom }) => Boolean(crop || resize || zoom);
+
+export function clearResult() {
   running?.abort();
-  showResult(null);
-  $("#result").hidden = $("#original figcaption").hidden = !item;
-  if (!item) return;
-  if (!$("#target").length) {
-    $("#target").append(...abilities.formats.map(({ name, title }) => new Option(title, name, false, name === "png")));
-  }
-  buildFields(valuesOf(form));
-  convert();
+  $("#download").disabled = $("#copy").disabled = true;
+  for (const selector of ["#outcome", "#command"]) $(selector).replaceChildren();
+  showStill(result, null);
 }
 
-function buildFields(values) {
-  const target = formatNamed($("#target").value);
-  const { frames } = item.info;
-  const { alpha, depth } = frames[item.frame];
-  const matters = { alpha, background: alpha, dither: depth > 1, yuv_order: values.type === "ccir601" };
-  const fitting = target.fitting_options.filter((name) => matters[name] && !(name in item.reading)).map(optionNamed);
-  const fields = [...target.options, ...fitting].map((option) => fieldFor(option, values[option.name]));
-  if (frames.length > 1) {
-    const description = target.holds_several ? "All of them go in one file." : "All of them go in a ZIP.";
-    const choices = [["", "the one shown"], ["all", `all ${frames.length}`]];
-    fields.push(fieldFor({ ...optionNamed("frame"), description }, values.frame, choices));
-  }
-  fields.push(fieldFor(optionNamed("metadata"), values.metadata, [["", "keep"], ["strip", "strip"]]));
-  $("#target-options").replaceChildren(...fields);
+function optionsOf({ item, info, reading }) {
+  const choices = chosen();
+  const { cursor, glyphs, ...asStored } = reading;
+  // From a cursor to a cursor, or a font to a font, the way that it is shown has no part.
+  const keepsItsKind = takesOnlyFonts(choices.to) || (choices.to === CURSOR && !isReshaped(choices));
+  const frame = info.frames.length > 1 && !choices.animate && { frame: item.frame };
+  return { ...frame, ...(keepsItsKind ? asStored : reading), ...choices };
 }
 
-function chosenOptions() {
-  const { background = "#ffffff", ...values } = valuesOf(form);
-  return { to: $("#target").value, ...values, ...(background !== "#ffffff" && { background: background.slice(1) }) };
-}
-
-const optionsFor = ({ info, frame, reading }) => ({ ...(info.frames.length > 1 && { frame }), ...reading, ...chosenOptions() });
-
-async function convert() {
+/** Resolves to whether there is now a result. */
+export async function convert() {
+  const isBusy = running && !running.signal.aborted && $("#result").ariaBusy === "true";
   running?.abort();
   const { signal } = (running = new AbortController());
-  const options = optionsFor(item);
+  const { item } = subject;
+  const options = optionsOf(subject);
   const { title } = formatNamed(options.to);
-  $("#download").disabled = $("#copy").disabled = $("#command").hidden = true;
+  $("#download").disabled = $("#copy").disabled = true;
   $("#result").ariaBusy = "true";
   $("#original figcaption").textContent = `Original · ${bytes(item.size)}`;
   $("#result figcaption").textContent = title;
   $("#outcome").replaceChildren(el("progress", { ariaLabel: "Converting" }));
   try {
-    const fetched = (frame) => call("GET", `convert/${item.id}`, { options: { ...options, ...frame }, signal });
-    const reply = await fetched();
-    const oneFrame = options.frame === "all" ? await fetched({ frame: item.frame }) : reply;
-    const stored = Object.entries(options).filter(([name]) => ["alpha", "yuv_order"].includes(name));
-    showResult(await bitmapOf(oneFrame.blob, item.info.frames[item.frame], Object.fromEntries(stored), signal));
-    result = { blob: reply.blob, name: nameOf(reply), options };
-    $("#result figcaption").textContent = `${title} · ${bytes(reply.blob.size)}`;
-    $("#outcome").replaceChildren(...verdict(warningsOf(reply)));
+    if (isBusy) await new Promise((resolve) => setTimeout(resolve, KEY_REPEAT_MS));
+    const reply = await call("GET", `convert/${item.path}`, { options, signal });
+    const size = await preview(reply.blob, options, signal).catch(() => {
+      signal.throwIfAborted();
+      showStill(result, null);
+      return "cannot be shown here";
+    });
+    made = { blob: reply.blob, name: nameOf(reply) };
+    $("#result figcaption").textContent = [title, size, bytes(reply.blob.size)].filter(Boolean).join(" · ");
+    $("#outcome").replaceChildren(...verdict(warningsOf(reply), options));
+    $("#command").textContent = curlCommand(item, options, made.name);
     $("#download").disabled = $("#copy").disabled = false;
   } catch (problem) {
-    if (signal.aborted) return;
-    showResult(null);
+    if (signal.aborted) return false;
+    showStill(result, null);
+    $("#command").replaceChildren();
     $("#outcome").replaceChildren(el("p", { className: "refusal" }, problem.message));
   }
   $("#result").ariaBusy = "false";
+  return !$("#download").disabled;
 }
 
-function verdict(codes) {
-  const loses = abilities.warnings.some(({ code, loss }) => loss && codes.includes(code));
-  const kept = form.elements.metadata.value ? "Every pixel is kept." : "Nothing is lost.";
-  const heading = loses ? el("h3", { className: "label" }, "What is lost") : el("p", { className: "lossless" }, kept);
+/** Shows the file that was made, read back. Resolves to its size, where that may differ from the original's. */
+async function preview(blob, options, signal) {
+  const { item, frame: before } = subject;
+  if (options.animate) {
+    const first = await createImageBitmap(blob);
+    signal.throwIfAborted();
+    showStill(result, first, first);
+    await showFilm(result, blob, signal);
+    return `${first.width} × ${first.height}`;
+  }
+  if (options.frame === "all") ({ blob } = await call("GET", `convert/${item.path}`, { options: { ...options, frame: item.frame }, signal }));
+  const look = options.to === CURSOR ? { cursor: "merged" } : takesOnlyFonts(options.to) && { glyphs: "sheet" };
+  const reading = { ...Object.fromEntries(Object.entries(options).filter(([name]) => ["alpha", "yuv_order"].includes(name))), ...look };
+  const frame = look || isReshaped(options) ? (await json(call("POST", "info", { options: reading, body: blob, signal }))).frames[0] : before;
+  showStill(result, await bitmapOf(blob, frame, reading, signal), frame);
+  return isReshaped(options) && `${frame.width} × ${frame.height}`;
+}
+
+function verdict(codes, options) {
+  const heading = codes.some(isLoss) ? el("h3", { className: "label" }, "What is lost") : el("p", { className: "lossless" }, kept(options));
   return codes.length ? [heading, warningList(codes)] : [heading];
 }
 
-/** A batch reads all its files alike, so one that is read in its own way goes as PNG, which carries all of it. */
-async function filesFor({ id, name, files, reading, info }, everyFrame) {
-  if (!Object.keys(reading).length) {
-    return files ?? [{ name: info.format === "img-rgb" ? `${name}.zip` : name, blob: (await call("GET", `upload/${id}`)).blob }];
-  }
-  const frames = everyFrame ? [...info.frames.keys()] : [0];
-  const asPng = async (frame) => (await call("GET", `convert/${id}`, { options: { ...reading, frame } })).blob;
-  return Promise.all(frames.map(async (frame) => ({ name: frame ? `${name}-${frame}` : name, blob: await asPng(frame) })));
+/** The server names no loss that was asked for, and speaks of this one result alone. */
+function kept({ crop, resize, metadata, frame, cursor }) {
+  if (crop || resize) return `It is ${[crop && "cropped", resize && "resized"].filter(Boolean).join(" and ")}${metadata ? ", without its metadata." : ". Nothing else is lost."}`;
+  if (cursor) return "It is as the screen shows it.";
+  if (metadata) return "Every pixel is kept.";
+  if (typeof frame === "number") return "Nothing of this frame is lost.";
+  return items.length > 1 ? "Nothing of this picture is lost." : "Nothing is lost.";
 }
 
-async function downloadAll() {
-  const options = { ...chosenOptions(), on_error: "continue" };
-  const ready = items.filter(({ state }) => state === "ready");
-  announce(`Converting ${counted(ready.length, "picture")}…`);
-  const files = (await Promise.all(ready.map((each) => filesFor(each, options.frame === "all")))).flat();
-  const reply = await call("POST", "batch", { options, body: formOf(files) });
-  save(reply.blob, nameOf(reply));
-  const failed = Number(reply.header("paleopix-failed"));
-  const notes = [failed && `${counted(failed, "file")} could not be converted`, ...warningsOf(reply)].filter(Boolean);
-  announce(`Saved ${nameOf(reply)}.${notes.length ? ` See its manifest: ${notes.join(", ")}.` : ""}`);
-}
+export const download = () => save(made.blob, made.name);
 
 async function copyCommand() {
-  const command = curlCommand(item.names.map(lastPart), result.options, result.name);
-  Object.assign($("#command"), { textContent: command, hidden: false }).scrollIntoView({ block: "nearest" });
   try {
-    await navigator.clipboard.writeText(command);
+    await navigator.clipboard.writeText($("#command").textContent);
     announce("The command is copied.");
   } catch {
     announce("The browser keeps its clipboard to itself; copy the command by hand.");
   }
 }
 
-form.onsubmit = (event) => event.preventDefault();
-form.onchange = ({ target }) => {
-  if (target.id === "target") buildFields({ metadata: form.elements.metadata.value });
-  if (target.name === "type") {
-    buildFields(valuesOf(form));
-    form.elements.type.focus();
-  }
-  convert();
-};
-$("#download").onclick = () => save(result.blob, result.name);
-$("#download-all").onclick = () => downloadAll().catch((problem) => announce(`No ZIP was made: ${problem.message}`));
+$("#download").onclick = download;
+$("#download-all").onclick = () => downloadAll(chosenForAll());
 $("#copy").onclick = copyCommand;

@@ -2,25 +2,29 @@
 
 import { fieldFor, formatNamed, optionNamed, valuesOf, warningList } from "./abilities.js";
 import { isHuge } from "./bitmaps.js";
-import { $, bytes, counted, el, swatch } from "./dom.js";
+import { CURSOR } from "./choices.js";
+import { $, button, bytes, counted, el, longList, section, swatch } from "./dom.js";
 import { readAgain } from "./items.js";
+import { specimen } from "./specimen.js";
 
 const GLYPHS_AT_ONCE = 256;
 const MOST_LINES = 500;
 
-const section = (title, ...content) => el("section", {}, el("h3", { className: "label" }, title), ...content);
-
-export function showDetails(item, bitmap) {
-  const { warnings, warning_details, frames } = item.info;
-  const frame = frames[item.frame];
-  const { comments, attributes, associated_data, subfont } = frame.metadata;
+/** `downloadAs` takes a conversion's options. */
+export function showDetails(subject, bitmap, downloadAs) {
+  const { item, frame, info } = subject;
+  const { warnings, warning_details } = info;
+  const { comments, attributes, associated_data, subfont, font } = frame.metadata;
   const lines = attributes?.map((pair) => pair.join("=")) ?? comments;
+  const properties = font?.properties?.length > 0 && font.properties;
   const focused = document.activeElement.name;
   const sections = [
-    facts(item, frame),
+    facts(item),
     warnings.length > 0 && warningList(warnings, warning_details),
+    ...offers(subject, bitmap, downloadAs),
     frame.palette && section(`Palette of ${frame.palette.length}`, swatches(frame.palette)),
     lines && section(attributes ? "Attributes" : "Comments", verbatim(lines)),
+    properties && section("Properties", verbatim(properties)),
     associated_data && section("Associated data", verbatim([associated_data.slice(0, 10_000)])),
     subfont && !isHuge(frame) && section(counted(subfont.n, "glyph"), ...glyphGrid(subfont, frame, bitmap)),
     readingForm(item, frame),
@@ -29,8 +33,23 @@ export function showDetails(item, bitmap) {
   if (focused) $("#details form")?.elements[focused]?.focus();
 }
 
-function facts({ info, size }, frame) {
-  const { chan, type, compressed, subfont } = frame.metadata;
+/** What a font, a cursor or an animation is good for. */
+function offers(subject, bitmap, downloadAs) {
+  const { frame, info, look } = subject;
+  const offer = (text, options) => button(text, () => downloadAs(options));
+  const line = frame.metadata.font && !isHuge(frame) && specimen(subject, bitmap);
+  const hint = el("p", { className: "hint" }, "The ring marks the hotspot. Click another pixel to move it.");
+  return [
+    frame.metadata.font && section("Font", line, offer("Download as BDF", { to: "bdf" })),
+    look === "cursor" && section("Cursor", hint, offer("Download as C", { to: CURSOR, frame: "" })),
+    !look && info.frames.length > 1 && section("Animation", offer("Download as GIF", { to: "gif", frame: "animation" })),
+  ];
+}
+
+/** Of the file as it is stored, however it is shown. */
+function facts({ info, size, frame: number }) {
+  const frame = info.frames[number];
+  const { chan, type, compressed, font, name, hotspot } = frame.metadata;
   const colors = { palette: "palette", grey: `${frame.depth}-bit grey`, rgb: "RGB" }[frame.color];
   const rows = {
     Format: [formatNamed(info.format).title, type, compressed && "compressed"],
@@ -40,9 +59,12 @@ function facts({ info, size }, frame) {
     Channels: [chan ?? frame.channels],
     Color: [colors, frame.alpha && `${frame.alpha} alpha`],
     Resolution: [frame.resolution && `${frame.resolution.map((value) => +value.toFixed(2)).join(" × ")} per inch`],
-    Subfont: [subfont && `height ${subfont.height}, ascent ${subfont.ascent}`],
+    Font: [font && counted(font.n, "glyph"), font && `height ${font.height}, ascent ${font.ascent}`],
+    Name: [name],
+    Hotspot: [hotspot?.join(", ")],
+    Delay: [frame.delay && `${frame.delay} ms`],
   };
-  const row = ([name, parts]) => (parts[0] ? [el("dt", {}, name), el("dd", {}, parts.filter(Boolean).join(", "))] : []);
+  const row = ([term, parts]) => (parts[0] ? [el("dt", {}, term), el("dd", {}, parts.filter(Boolean).join(", "))] : []);
   return el("dl", {}, Object.entries(rows).flatMap(row));
 }
 
@@ -56,21 +78,13 @@ function verbatim(lines) {
 
 function glyphGrid({ glyphs }, { origin, width, height }, bitmap) {
   const drawn = [...glyphs.entries()].filter(([, glyph]) => glyph.width > 0 && glyph.width <= width);
-  const grid = el("ul", { className: "glyphs", ariaLabel: "Glyphs, by number" });
-  const more = el("button", { type: "button", onclick: addSome }, "Show more");
-
-  function addSome() {
-    for (const [number, glyph] of drawn.splice(0, GLYPHS_AT_ONCE)) {
-      const canvas = el("canvas", { width: glyph.width, height });
-      canvas.getContext("2d").drawImage(bitmap, glyph.x - origin[0], 0, glyph.width, height, 0, 0, glyph.width, height);
-      canvas.style.width = `${glyph.width * (height < 24 ? 2 : 1)}px`;
-      grid.append(el("li", { title: `advance ${glyph.advance}, left ${glyph.left}` }, canvas, String(number)));
-    }
-    more.hidden = drawn.length === 0;
-  }
-
-  addSome();
-  return [grid, more];
+  const cell = ([number, glyph]) => {
+    const canvas = el("canvas", { width: glyph.width, height });
+    canvas.getContext("2d").drawImage(bitmap, glyph.x - origin[0], 0, glyph.width, height, 0, 0, glyph.width, height);
+    canvas.style.width = `${glyph.width * (height < 24 ? 2 : 1)}px`;
+    return el("li", { title: `advance ${glyph.advance}, left ${glyph.left}` }, canvas, String(number));
+  };
+  return longList(drawn, cell, { className: "glyphs", ariaLabel: "Glyphs, by number" }, GLYPHS_AT_ONCE);
 }
 
 /** Where the file cannot say how it was meant, the reader may. */
@@ -79,7 +93,8 @@ function readingForm(item, frame) {
   const applies = {
     alpha: frame.alpha && formatNamed(info.format).fitting_options.includes("alpha"),
     yuv_order: frame.metadata.type === "ccir601",
-    width: info.format === "plan9-text",
+    width: info.format === "plan9-text" && !frame.metadata.hotspot,
+    map: info.format === "plan9" && info.warnings.includes("colors-guessed"),
     channel: info.warnings.includes("channels-dropped"),
   };
   const names = Object.keys(applies).filter((name) => applies[name] || name in reading);

@@ -30,6 +30,29 @@ export const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${
 
 export const lastPart = (path) => path.split("/").pop();
 
+export const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
+
+export const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
+
+export const button = (text, onclick, className = "") => el("button", { type: "button", className, onclick }, text);
+
+export const section = (title, ...content) => el("section", {}, el("h3", { className: "label" }, title), ...content);
+
+/** A list that may have thousands of entries, drawn some at a time. */
+export function longList(entries, draw, properties = {}, atOnce = 200) {
+  const list = el("ul", properties);
+  const more = button("", addSome, "link more");
+
+  function addSome() {
+    list.append(...entries.slice(list.children.length, list.children.length + atOnce).map(draw));
+    const left = entries.length - list.children.length;
+    Object.assign(more, { hidden: !left, textContent: `Show more (${left.toLocaleString("en")} left)` });
+  }
+
+  addSome();
+  return [list, more];
+}
+
 export function swatch(color) {
   const chip = el("i", { title: color });
   chip.style.background = color;

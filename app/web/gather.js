@@ -1,8 +1,6 @@
 // From what was dropped, chosen or pasted to a flat list of {name, blob}.
 
-import { call, formOf } from "./api.js";
-
-const ARCHIVE = /\.(zip|tar|tgz|taz|tar\.gz|tar\.z)$/i;
+const ARCHIVE = /\.(zip|t[agx]z|tbz2?|tzst|tar(\.(gz|z|bz2|xz|zst|uue?))*)$/i;
 const IMG_PART = /^(.*)\.([argb])(\.z|\.gz)?$/i;
 const LITTER = /(^|\/)(__MACOSX\/|\._|\.DS_Store$|Thumbs\.db$)/;
 
@@ -28,12 +26,6 @@ async function walk(entry) {
 }
 
 export const isArchive = (name) => ARCHIVE.test(name);
-
-export async function unpack(file, settings) {
-  const { blob, header } = await call("POST", "unpack", { ...settings, body: formOf([file]) });
-  const form = await new Response(blob, { headers: { "content-type": header("content-type") } }).formData();
-  return form.getAll("file").map((member) => ({ name: member.name, blob: member }));
-}
 
 /** The stem and the letter, if the name could be one of an Img set's four. */
 export function partOf(name) {

@@ -1,119 +1,109 @@
-// The files on the page, and their uploads. An item is "waiting", "uploading", "ready" or "failed".
+// The files on the page: those uploaded one by one, and the members of archives.
+// An item is "waiting", "uploading", "ready" or "failed". Once it is stored, `path` follows a route, as in info/PATH.
 
-import { abilities, loadAbilities } from "./abilities.js";
-import { Problem, call, formOf, json, urlOf } from "./api.js";
-import { bytes, isStrip } from "./dom.js";
-import { grouped, isArchive, partOf, unpack } from "./gather.js";
+import { loadAbilities, refuseIfTooLarge } from "./abilities.js";
+import { call, discard, formOf, json } from "./api.js";
+import { sum } from "./dom.js";
+import { emit, track } from "./events.js";
+import { grouped, partOf } from "./gather.js";
+import { traitsOf } from "./looks.js";
 
 const AT_ONCE = 3;
-const SAVED_KEY = `uploads ${urlOf("")}`;
 
-export const items = [];
-export const listeners = { changed() {}, added() {}, removed() {} };
+export let items = [];
 
 let working = 0;
 
-function update(item, changes) {
+export const isDamaged = ({ state, problem }) => state === "failed" && problem.code !== "unknown-format";
+
+export const isPicture = ({ state, isIndex }) => state === "ready" && !isIndex;
+
+/** An archive's file that is not a picture. It gets no tile. */
+export const isOther = ({ archive, state, problem }) => Boolean(archive) && state === "failed" && problem.code === "unknown-format";
+
+export function update(item, changes) {
   Object.assign(item, changes);
-  if (items.includes(item)) listeners.changed(item);
+  if (items.includes(item)) emit("item", item);
 }
 
-function insert(fields) {
-  const item = { state: "waiting", frame: 0, reading: {}, ...fields };
-  items.push(item);
-  listeners.added(item);
-  return item;
+/** `reading` has the options that the file is read with, and `choices` those that suit this picture alone. */
+export function insert(newcomers) {
+  const added = newcomers.map((fields) => ({ state: "waiting", frame: 0, reading: {}, choices: {}, traits: [], ...fields }));
+  items = items.concat(added);
+  emit("list");
+  startWork();
+  return added;
 }
 
-function remember() {
-  const kept = items.filter(({ id }) => id).map(({ id, name, names, size, reading }) => ({ id, name, names, size, reading }));
-  sessionStorage.setItem(SAVED_KEY, JSON.stringify(kept));
+export function forget(isDoomed) {
+  items = items.filter((item) => !isDoomed(item));
+  emit("list");
 }
 
-/** Returns the first new item. */
-export function add(files, packed = false) {
+/** Returns the new items. */
+export function addFiles(files) {
   // The rest of an Img set may come in a later drop.
   const keys = new Set(files.map(({ name }) => partOf(name)?.key).filter(Boolean));
   for (const item of items.filter(({ state, files }) => state === "failed" && files?.length < 4)) {
     if (keys.has(partOf(item.files[0].name)?.key) && !item.names.some((name) => files.some((file) => file.name === name))) {
       files = [...files, ...item.files];
-      forget(item);
+      forget((each) => each === item);
     }
   }
-  const added = grouped(files).map((group) => {
+  const fieldsOf = (group) => {
     const names = group.map(({ name }) => name);
-    const size = group.reduce((sum, { blob }) => sum + blob.size, 0);
-    return insert({ files: group, names, size, packed, name: group.length > 1 ? partOf(names[0]).stem : names[0] });
-  });
-  startWork();
-  return added[0];
-}
-
-/** So that a reload does not leave uploads that nobody can delete. */
-export function restore() {
-  for (const saved of JSON.parse(sessionStorage.getItem(SAVED_KEY) ?? "[]")) insert(saved);
-  startWork();
+    const size = sum(group.map(({ blob }) => blob.size));
+    return { files: group, names, size, name: group.length > 1 ? partOf(names[0]).stem : names[0] };
+  };
+  return insert(grouped(files).map(fieldsOf));
 }
 
 export function readAgain(item, reading) {
-  update(item, { reading, state: "waiting", progress: undefined });
+  update(item, { reading, state: "waiting", progress: undefined, info: undefined, choices: {} });
   startWork();
 }
 
 export async function remove(item) {
-  // An upload under way is let finish, and then deleted: cutting it off could leave it stored with its id unknown.
-  if (item.id) await discard(item.id);
-  forget(item);
+  // Once all of it is sent, an upload is let finish and then deleted: it could be stored with its id unknown.
+  if (item.progress !== undefined) item.sending.abort();
+  if (item.path) await discard(`upload/${item.path}`);
+  forget((each) => each === item);
 }
 
-async function discard(id) {
-  await call("DELETE", `upload/${id}`).catch((problem) => {
-    if (problem.code !== "not-found") throw problem;
-  });
-}
-
-function forget(item) {
-  const place = items.indexOf(item);
-  if (place < 0) return;
-  items.splice(place, 1);
-  URL.revokeObjectURL(item.thumbnail);
-  remember();
-  listeners.removed(item, place);
+/** An archive's members are described only when they are looked at. */
+export async function describe(item, signal) {
+  item.info ??= await json(call("GET", `info/${item.path}`, { options: item.reading, signal }));
+  return item.info;
 }
 
 function startWork() {
-  for (let item; working < AT_ONCE && (item = items.find(({ state }) => state === "waiting")); working++) {
+  for (let item; working < AT_ONCE && (item = items.find(({ state }) => state === "waiting")); ) {
+    working++;
     update(item, { state: "uploading" });
-    load(item)
-      .catch((problem) => update(item, { state: "failed", problem }))
-      .finally(() => {
-        working--;
-        remember();
-        startWork();
-      });
+    track(
+      load(item)
+        .catch((problem) => update(item, { state: "failed", progress: undefined, problem }))
+        .finally(() => {
+          working--;
+          startWork();
+        }),
+    );
   }
 }
 
 async function load(item) {
   await loadAbilities();
-  const most = abilities.limits.max_upload_bytes;
-  if (item.size > most) throw new Problem({ code: "limit-exceeded", detail: `this server takes up to ${bytes(most)}` });
-  const options = item.reading;
-  const sending = { options, onProgress: (progress) => update(item, { progress: progress < 1 ? progress : undefined }) };
-  if (item.id) {
-    item.info = await json(call("GET", `info/${item.id}`, { options }));
-  } else if (isArchive(item.name) && !item.packed) {
-    const files = await unpack(item.files[0], sending);
-    if (!files.length) throw new Problem({ code: "unknown-format", detail: "the archive has no files" });
-    if (items.includes(item)) add(files, true);
-    return forget(item);
-  } else {
-    const { id, info } = await json(call("POST", "upload", { ...sending, body: formOf(item.files) }));
-    Object.assign(item, { id, info });
-    if (!items.includes(item)) return discard(id);
-  }
-  const size = isStrip(item.info.frames[0]) ? 16_000 : 240; // only a strip's start is shown
-  const { blob } = await call("GET", `preview/${item.id}`, { options: { ...options, frame: 0, size } });
-  URL.revokeObjectURL(item.thumbnail);
-  update(item, { state: "ready", thumbnail: URL.createObjectURL(blob) });
+  if (!item.path) await upload(item);
+  if (!items.includes(item)) return item.archive || discard(`upload/${item.path}`);
+  const info = await describe(item);
+  const [{ width, height }] = info.frames;
+  update(item, { state: "ready", format: info.format, width, height, frames: info.frames.length, traits: traitsOf(info) });
+}
+
+async function upload(item) {
+  refuseIfTooLarge(item.size);
+  const { signal } = (item.sending = new AbortController());
+  const onProgress = (share) => emit("progress", Object.assign(item, { progress: share < 1 ? share : undefined }));
+  const { id, info } = await json(call("POST", "upload", { options: item.reading, body: formOf(item.files), onProgress, signal }));
+  Object.assign(item, { path: id, info, storedReading: item.reading, progress: undefined });
 }

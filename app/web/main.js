@@ -1,109 +1,118 @@
-// Ties the parts together: which file is chosen, and what is shown for it.
+// Ties the parts together: what comes in, and whether the welcome, the grid or one picture is shown.
 
 import { loadAbilities } from "./abilities.js";
-import { bitmapOf } from "./bitmaps.js";
-import { showConvert } from "./convert.js";
-import { showDetails } from "./details.js";
-import { $, announce, lastPart } from "./dom.js";
-import { fromInput, fromTransfer } from "./gather.js";
-import { add, items, listeners, remove, restore } from "./items.js";
-import { showNotice } from "./notice.js";
-import { addTile, drawTile, markTile, removeTile } from "./strip.js";
-import { showOriginal } from "./viewer.js";
+import { addArchive, archives, removeArchive } from "./archives.js";
+import { showBrowser } from "./browser.js";
+import { narrow } from "./catalog.js";
+import { $, announce, counted, lastPart } from "./dom.js";
+import { downloadAll } from "./download-all.js";
+import { on, track } from "./events.js";
+import { fromInput, fromTransfer, grouped, isArchive } from "./gather.js";
+import { focusTile, markTile, redrawTile, rewind } from "./grid.js";
+import { addFiles, forget, isOther, items, remove } from "./items.js";
+import { showProgress } from "./notice.js";
+import { showPicture } from "./picture.js";
+import { hideReport } from "./report.js";
+import { remember, restore } from "./session.js";
+import "./transfers.js";
 import { showWelcome } from "./welcome.js";
 
-const tabs = [$("#details-tab"), $("#convert-tab")];
+const FEW = 12; // so many files go up one by one, and so many pictures need no grid
 
-let chosen, showing;
+let opened; // the item in the viewer; with none, the grid is the whole view
+let placeOfOpened = 0; // its neighbour follows it, when it is deleted
+let placeBeforeReload;
 
-function choose(item) {
-  chosen = item;
-  $("#welcome").hidden = Boolean(item);
-  for (const selector of ["#workspace", "#add", "#delete", "#delete-all"]) $(selector).hidden = !item;
+function open(item) {
+  const hadFocus = $("#workspace").contains(document.activeElement);
+  [opened, placeOfOpened] = [item, items.indexOf(item)];
+  layOut();
   markTile(item);
-  show();
+  showPicture(item);
+  if (hadFocus && !document.activeElement.checkVisibility?.()) focusTile();
 }
 
-function setPictureVisible(visible) {
-  for (const selector of ["#stage", "#tools", "#panel"]) $(selector).hidden = !visible;
-  $("#notice").hidden = visible;
+function layOut() {
+  const isEmpty = !items.length && archives.every(({ state }) => state === "failed");
+  $("#welcome").hidden = !isEmpty;
+  for (const selector of ["#workspace", "#add", "#add-folder", "#delete-all"]) $(selector).hidden = isEmpty;
+  $("#workspace").className = opened ? "one" : "all";
+  $("#delete").hidden = !opened;
+  $("#delete").textContent = opened?.archive ? `Delete ${opened.archive.name}` : "Delete this one";
+  showBrowser();
 }
 
-async function show() {
-  showing?.abort();
-  const { signal } = (showing = new AbortController());
-  const item = chosen;
-  showConvert(null);
-  if (!item) return;
-  $("#name").textContent = item.name;
-  if (item.state !== "ready") {
-    setPictureVisible(false);
-    return showNotice(item);
-  }
-  const { frames } = item.info;
-  // The last picture stays for a moment, so that stepping through files does not flicker, but no longer.
-  const slow = setTimeout(() => signal.aborted || (setPictureVisible(false), showNotice(item)), 300);
-  try {
-    const bitmap = await bitmapOf(item.id, frames[item.frame], { ...item.reading, frame: item.frame }, signal);
-    setPictureVisible(true);
-    $("#frames").hidden = frames.length < 2;
-    $("#frame").textContent = `Frame ${item.frame + 1} of ${frames.length}`;
-    showOriginal(bitmap, frames[item.frame]);
-    showDetails(item, bitmap);
-    if (!$("#convert").hidden) showConvert(item);
-  } catch (problem) {
-    if (signal.aborted) return;
-    setPictureVisible(false);
-    showNotice(item, problem);
-  } finally {
-    clearTimeout(slow);
-  }
-}
-
-function selectTab(wanted) {
-  for (const tab of tabs) {
-    Object.assign(tab, { ariaSelected: String(tab === wanted), tabIndex: tab === wanted ? 0 : -1 });
-    $(`#${tab.getAttribute("aria-controls")}`).hidden = tab !== wanted;
-  }
-  wanted.focus();
-  showConvert($("#convert").hidden ? null : chosen);
-}
-
-function step(by) {
-  const count = chosen.info.frames.length;
-  chosen.frame = (chosen.frame + by + count) % count;
-  show();
+function browse() {
+  open(undefined);
+  focusTile();
 }
 
 function take(files) {
-  const first = add(files);
-  if (!first) return announce("There were no files in that.");
-  choose(first);
-  $("#strip [aria-current]").focus();
+  if (!files.length) return announce("There were no files in that.");
+  hideReport();
+  narrow();
+  const isMany = files.some(({ name }) => name.includes("/")) || grouped(files).length > FEW;
+  const packed = isMany ? [] : files.filter(({ name }) => isArchive(name));
+  if (isMany) addArchive(files, false);
+  for (const file of packed) addArchive([file], true);
+  const [first] = isMany ? [] : addFiles(files.filter((file) => !packed.includes(file)));
+  open(first);
+  focusTile();
 }
 
-async function deleteItems(doomed) {
+async function deleteAll(doomed) {
   try {
-    for (const item of doomed) await remove(item);
+    for (const each of doomed) await (archives.includes(each) ? removeArchive(each) : remove(each));
+    hideReport();
     announce("Deleted from the server.");
-    $(chosen ? "#strip [aria-current]" : "#welcome .primary").focus();
+    if ($("#welcome").hidden) focusTile();
+    else $("#welcome .primary").focus();
   } catch (problem) {
     announce(`Not deleted: ${problem.message}`);
   }
 }
 
-listeners.added = (item) => addTile(item, () => choose(item));
-listeners.changed = (item) => {
-  drawTile(item);
-  if (item === chosen) show();
-  if (item.state === "ready" || item.state === "failed") {
+on("open", open);
+on("filter", () => {
+  rewind();
+  showBrowser();
+});
+on("list", () => {
+  const returning = placeBeforeReload && !opened && items.find(({ path, name }) => (path ?? name) === placeBeforeReload);
+  if (returning) {
+    placeBeforeReload = undefined;
+    open(returning);
+  } else if (opened && !items.includes(opened)) {
+    open(opened.archive ? undefined : (items[placeOfOpened] ?? items.at(-1)));
+  } else {
+    layOut();
+  }
+});
+on("item", (item) => {
+  if (item.files && item.state === "failed" && item.problem.kind === "archive") {
+    // An archive whose name did not give it away.
+    addArchive(item.files, true);
+    if (item === opened) open(undefined);
+    return forget((each) => each === item);
+  }
+  redrawTile(item);
+  showBrowser();
+  if (item === opened) showPicture(item);
+  if (!item.archive && ["ready", "failed"].includes(item.state)) {
     announce(`${lastPart(item.name)} ${item.state === "ready" ? "is ready" : "could not be opened"}.`, { passing: true });
   }
-};
-listeners.removed = (item, place) => {
-  removeTile(item);
-  if (item === chosen) choose(items[place] ?? items.at(-1));
-};
+});
+on("progress", (item) => {
+  redrawTile(item);
+  if (item === opened) showProgress(item);
+});
+on("archive", (archive) => {
+  layOut();
+  if (archive.state !== "ready" || archive.isRestored) return;
+  const tiles = items.filter((item) => item.archive === archive && !isOther(item));
+  announce(`${archive.name} is open: ${counted(archive.count, "file")}.`, { passing: true });
+  if (!opened && tiles.length && items.length <= FEW) open(tiles[0]);
+});
 
 for (const button of document.querySelectorAll("[data-choose]")) button.onclick = () => $(`#${button.dataset.choose}`).click();
 for (const input of [$("#files"), $("#folder")]) {
@@ -112,16 +121,13 @@ for (const input of [$("#files"), $("#folder")]) {
     input.value = "";
   };
 }
-for (const [place, tab] of tabs.entries()) {
-  tab.onclick = () => selectTab(tab);
-  tab.onkeydown = ({ key }) => void (["ArrowLeft", "ArrowRight"].includes(key) && selectTab(tabs[1 - place]));
-}
-$("#previous").onclick = () => step(-1);
-$("#next").onclick = () => step(1);
-$("#delete").onclick = () => deleteItems([chosen]);
-$("#delete-all").onclick = () => deleteItems([...items].reverse());
+$("#browse").onclick = browse;
+$("#download-everything").onclick = () => downloadAll({ to: $("#all-target").value || "png" });
+$("#delete").onclick = () => deleteAll([opened.archive ?? opened]);
+$("#delete-all").onclick = () => deleteAll([...archives, ...items.filter(({ archive }) => !archive).reverse()]);
+$("#workspace").onkeydown = ({ key, target }) => void (key === "Escape" && opened && !target.matches("input, select") && browse());
 
-const takeTransfer = (transfer) => fromTransfer(transfer).then(take, (error) => announce(`That could not be read: ${error.message}`));
+const takeTransfer = (transfer) => track(fromTransfer(transfer).then(take, (error) => announce(`That could not be read: ${error.message}`)));
 document.ondragover = (event) => {
   event.preventDefault();
   document.body.classList.add("dragging");
@@ -134,6 +140,16 @@ document.ondrop = (event) => {
 };
 document.onpaste = (event) => void (event.target.matches?.("input") || takeTransfer(event.clipboardData));
 
-restore();
-choose(items[0]);
-loadAbilities().then(() => showWelcome(take), (problem) => announce(`The page cannot start: ${problem.message}. Reload to try again.`));
+restore((place) => (placeBeforeReload = place));
+layOut();
+
+// A phone may drop a hidden page without a word, so ids are saved as they come, too.
+const keep = () => remember(opened ? (opened.path ?? opened.name) : placeBeforeReload);
+for (const name of ["list", "item", "archive"]) on(name, keep);
+addEventListener("pagehide", keep);
+document.onvisibilitychange = keep;
+
+loadAbilities().then(
+  () => (showWelcome(take), showBrowser()),
+  (problem) => announce(`The page cannot start: ${problem.message}. Reload to try again.`),
+);

@@ -3,6 +3,7 @@
 import { abilities } from "./abilities.js";
 import { call } from "./api.js";
 import { $, announce, counted, el } from "./dom.js";
+import { thumbnailImage } from "./tiles.js";
 
 const EXAMPLES = {
   "spheres.rle": "Utah RLE",
@@ -10,7 +11,7 @@ const EXAMPLES = {
   "island.p.Z": "Img",
   "ripples.pic": "picfile",
   "digits.subfont": "Plan 9 font",
-  "cursor.txt": "hex text",
+  "pointer.c": "cursor in C",
 };
 const UNITS = { day: 86_400, hour: 3600, minute: 60, second: 1 };
 
@@ -26,8 +27,8 @@ export function showWelcome(onFiles) {
     tile.onclick = async () => onFiles([await file]);
     $("#examples").append(el("li", {}, tile));
     file
-      .then(({ blob }) => call("POST", "preview", { options: { size: 240 }, body: blob }))
-      .then(({ blob }) => thumb.append(el("img", { src: URL.createObjectURL(blob), alt: "", className: name.endsWith(".txt") ? "tiny" : "" })))
+      .then(({ blob }) => call("POST", "preview", { options: { size: 240, cursor: "merged" }, body: blob }))
+      .then(({ blob }) => thumb.append(thumbnailImage(URL.createObjectURL(blob))))
       .catch((problem) => announce(`An example could not be shown: ${problem.message}`));
   }
 }

@@ -1,47 +1,22 @@
 """The page in Chromium, from upload to download."""
 
 import subprocess
-from pathlib import Path
 
 import numpy as np
 import pytest
-from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
 
+from tests.page.using import assert_accessible, choose, downloaded, visit
 from tests.support import building as b
 from tests.support.pictures import metadata, noise, saved, seen, shown
 from tests.support.server import Server
 
 pytestmark = pytest.mark.needs("chromium")
-expect.set_options(timeout=15_000)
 
 PIXELS = noise(16, 16, levels=2)
 RLE = saved(PIXELS, "utah-rle")
 CUT = saved(PIXELS, "picfile", type="dump")[:-100]
 MARKUP = "<img src=x onerror=alert(1)>"
-
-
-def choose(page, files):
-    page.set_input_files("#files", [{"name": name, "mimeType": "", "buffer": data} for name, data in files.items()])
-
-
-def visit(page, server, files):
-    page.goto(server.url)
-    choose(page, files)
-
-
-def downloaded(page, button="Download"):
-    page.get_by_role("tab", name="Convert").click()
-    with page.expect_download() as download:
-        page.get_by_role("button", name=button, exact=True).click()
-    return download.value.suggested_filename, Path(download.value.path()).read_bytes()
-
-
-def assert_accessible(page):
-    violations = Axe().run(page).response["violations"]
-    assert [
-        (found["id"], found["nodes"][0]["html"]) for found in violations if found["impact"] in ("serious", "critical")
-    ] == []
 
 
 @pytest.mark.parametrize("format", ["plan9", "plan9-text", "picfile", "utah-rle", "img"])
@@ -203,26 +178,22 @@ def test_the_token_the_root_path_a_reload_and_deleting(page):
 
 @pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 360)])
 def test_every_state_is_accessible_and_fits(page, server, scheme, width):
-    def check():
-        assert_accessible(page)
-        assert page.evaluate("document.documentElement.scrollWidth") <= width
-
     page.expected_statuses.append(422)
     page.emulate_media(color_scheme=scheme)
     page.set_viewport_size({"width": width, "height": 800})
     page.goto(server.url)
     expect(page.locator("#examples img")).to_have_count(6)
-    check()
+    assert_accessible(page)
     choose(page, {"a.pic": CUT, "b.rle": saved(noise(40, 40, 4), "utah-rle")})
     expect(page.get_by_role("alert")).to_be_visible()
-    check()
+    assert_accessible(page)
     page.keyboard.press("ArrowDown")
     expect(page.locator("#details")).to_contain_text("40 × 40")
-    check()
+    assert_accessible(page)
     page.get_by_role("tab", name="Details").press("ArrowRight")
     page.locator("#target").select_option("img")
     expect(page.locator("#outcome")).to_contain_text("Transparency")
-    check()
+    assert_accessible(page)
 
 
 def test_the_api_s_docs_load_with_no_network(page, server):
