@@ -116,7 +116,7 @@ def test_a_few_bytes_cannot_claim_much_memory():
     for data in (wide, far_apart):
         with pytest.raises(LimitExceeded):
             converted(data, glyphs="sheet")
-    with pytest.raises(LimitExceeded, match="METADATA"):
+    with pytest.raises(LimitExceeded, match="max_metadata_bytes"):
         converted(bdf(dict.fromkeys(range(100), GLYPHS[1])), limits=Limits(max_metadata_bytes=2000))
 
 

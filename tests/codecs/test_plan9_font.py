@@ -137,7 +137,7 @@ def test_only_a_path_does_and_only_by_relative_names_to_regular_files(tmp_path, 
 
 def test_many_ranges_cannot_multiply_a_subfont_past_the_limits():
     index = b"4 3 " + b"".join(b"%d %d s\n" % (4 * n, 4 * n + 3) for n in range(500))
-    with pytest.raises(LimitExceeded, match="METADATA"):
+    with pytest.raises(LimitExceeded, match="max_metadata_bytes"):
         glyphs_of({"a.font": index, "s": SUBFONT}, limits=Limits(max_metadata_bytes=10_000))
 
 
