@@ -18,12 +18,14 @@ from PIL import BdfFontFile, Image, ImageSequence
 from paleopix import codecs
 from paleopix.app.http.problems import STATUS
 from paleopix.app.settings import Settings
+from paleopix.codecs.batch import ManifestRow
 from paleopix.codecs.containers.wrappers import WRAPPER_NAMES
 from paleopix.codecs.core.foreign import Kind
 from paleopix.codecs.core.model import Details
 from paleopix.codecs.core.notices import Notice
 from paleopix.codecs.pipeline.conversion import ANY_OPTION
 from paleopix.codecs.pipeline.registry import FORMATS
+from paleopix.codecs.pipeline.schemas import Frame, Info
 from paleopix.codecs.utah import raw
 from tests.support.building import unzipped
 from tests.support.server import Server
@@ -68,11 +70,17 @@ def shell(server, tmp_path):
 
 
 @pytest.mark.needs("curl")
-@pytest.mark.parametrize("page", ["http-api", "command-line"])
-def test_the_commands_run(shell, tmp_path, page):
-    done = shell("".join(blocks(page, "sh")))
+def test_the_api_s_commands_and_its_generated_client_run(shell, tmp_path):
+    (client,) = blocks("http-api", "python")
+    done = shell("".join(blocks("http-api", "sh")) + f"python <<'END'\n{client}END")
+    assert done.returncode == 0 and done.stdout.endswith("b'GIF89a'\n"), done.stderr
+    assert Image.open(tmp_path / "spheres.png").size == (480, 320)
+
+
+def test_the_command_line_s_commands_run(shell, tmp_path):
+    done = shell("".join(blocks("command-line", "sh")))
     assert done.returncode == 0, done.stderr
-    assert (tmp_path / "spheres.png").read_bytes().startswith(b"\x89PNG")
+    assert Image.open(tmp_path / "spheres.png").size == (480, 320)
 
 
 @pytest.mark.needs("curl")
@@ -209,7 +217,7 @@ def test_a_ci_job_with_the_wrong_token_fails_and_says_why(shell, guarded_server,
     [
         ("formats", [*(format.name for format in FORMATS), *WRAPPER_NAMES, *Kind]),
         ("options", [*(option.name for option in ANY_OPTION), *Notice]),
-        ("http-api", STATUS),
+        ("http-api", [*STATUS, *Info.__annotations__, *Frame.__annotations__, *ManifestRow.__annotations__]),
         ("operations", [name.upper() for name in Settings.model_fields]),
     ],
 )
