@@ -137,14 +137,11 @@ def test_the_animation_pans(recipes):
 
 
 def test_the_cursor_has_both_planes_and_its_hotspot(recipes):
-    made, original = ((recipes / name).read_text() for name in ("arrow.c", "examples/cursor.txt"))
+    made, original = ((recipes / name).read_text() for name in ("arrow.c", "examples/pointer.c"))
     assert made.startswith("Cursor arrow = {\n\t{-1, -1},")
-    assert (
-        len(planes := re.findall("0x..", made)) == 64
-        and "".join(planes[32:]).replace("0x", "") == "".join(re.findall(r"0x(\w+)", original)).upper()
-    )
+    assert len(planes := re.findall("0x..", made)) == 64 and planes == re.findall("0x..", original)
     (extracted,) = unzipped((recipes / "cursors.zip").read_bytes()).values()
-    assert np.array_equal(Image.open(BytesIO(extracted)), Image.open(recipes / "arrow.png").convert("LA"))
+    assert np.array_equal(Image.open(BytesIO(extracted)), Image.open(recipes / "arrow.png"))
 
 
 @pytest.mark.parametrize("name", ["whole.bdf", "bdf/digits.bdf", "edited.bdf"])
