@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable
 from fnmatch import filter as matching
 from pathlib import Path
 
-from . import from_modern, from_utah, memory, pages, plan9_size, small_files, to_png, trees
+from . import browser, from_modern, from_utah, memory, pages, plan9_size, small_files, to_png, trees
 from .chart import chart
 from .common import HEADING, Bench, Row
 
@@ -33,6 +33,7 @@ USUAL: Parts = {
     "command-line": small_files.command_line,
     "icons": small_files.icons,
     "batch": small_files.batch,
+    "first-view": browser.first_view,
 }
 LONG: Parts = {
     "batch-growth": small_files.batch_growth,

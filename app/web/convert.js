@@ -92,12 +92,12 @@ function verdict(codes, options) {
 }
 
 /** The server names no loss that was asked for, and speaks of this one result alone. */
-function kept({ crop, resize, metadata, frame, cursor }) {
-  if (crop || resize) return `It is ${[crop && "cropped", resize && "resized"].filter(Boolean).join(" and ")}${metadata ? ", without its metadata." : ". Nothing else is lost."}`;
-  if (cursor) return "It is as the screen shows it.";
-  if (metadata) return "Every pixel is kept.";
-  if (typeof frame === "number") return "Nothing of this frame is lost.";
-  return items.length > 1 ? "Nothing of this picture is lost." : "Nothing is lost.";
+function kept({ crop, resize, fit, metadata, frame, cursor }) {
+  const ofWhat = typeof frame === "number" ? " of this frame" : items.length > 1 ? " of this picture" : "";
+  const asked = [cursor && "merged", crop && "cropped", resize && "resized", fit === "cover" && "trimmed to fit"].filter(Boolean);
+  if (!asked.length) return metadata ? `Every pixel${ofWhat} is kept.` : `Nothing${ofWhat} is lost.`;
+  const done = new Intl.ListFormat("en").format(asked);
+  return metadata ? `It is ${done}, without its metadata.` : `It is ${done}. Nothing else${ofWhat} is lost.`;
 }
 
 export const download = () => save(made.blob, made.name);

@@ -49,13 +49,9 @@ export function reportResult({ name, manifest, missing: unsent, options, everyFr
   const shortfall = items.filter(isPicture).length - converted.length;
   const isAll = !missing.length && shortfall <= 0;
   const losses = lossesIn(converted);
-  const pictures = counted(converted.length, "picture");
-  const isChanged = options.resize || options.metadata;
-  const verdict = losses.length ? "Some lost something on the way." : isChanged ? "Nothing is lost but what you chose." : "Nothing is lost.";
-  const headline = isAll
-    ? `Saved ${name}, with ${converted.length > 1 ? "all " : ""}${pictures}. ${verdict}`
-    : `Saved ${name}, with ${pictures}. It is not everything.`;
-  const dropsFrames = !options.frame && converted.some(({ warnings }) => warnings.includes("frames-dropped"));
+  const pictures = `${isAll && converted.length > 1 ? "all " : ""}${counted(converted.length, "picture")}`;
+  const headline = `Saved ${name}, with ${pictures}. ${isAll ? verdict(losses, options) : "It is not everything."}`;
+  const dropsFrames = !options.frame && !options.animate && converted.some(({ warnings }) => warnings.includes("frames-dropped"));
   show(headline, {
     trouble: !isAll,
     controls: [dropsFrames && button("Download with every frame", everyFrame), button("Close", hideReport)],
@@ -66,6 +62,14 @@ export function reportResult({ name, manifest, missing: unsent, options, everyFr
       members.length > 0 && el("p", {}, `What you had read in another way is in the folder ${COPIES}`),
     ],
   });
+}
+
+/** A file that was left out may still be a picture: in a format that is not read, say, or in an archive within. */
+function verdict(losses, { resize, metadata }) {
+  const doubts = items.filter((item) => item.state === "failed" && (item.isSuspect || !item.archive)).length;
+  const lost = losses.length > 0 && "What they lost is listed below.";
+  const doubted = doubts > 0 && `${counted(doubts, "file")} that ${doubts > 1 ? "were" : "was"} left out may be worth a look.`;
+  return [lost, doubted].filter(Boolean).join(" ") || (resize || metadata ? "Nothing is lost but what you chose." : "Nothing is lost.");
 }
 
 /** A member that could not be read as it is, but whose copy could, is not missing. */

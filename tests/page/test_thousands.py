@@ -47,9 +47,9 @@ def tree_of(count):
 
 def requests_of(page):
     """A list that grows, of each request's method and route."""
-    seen = []
-    page.on("request", lambda sent: seen.append((sent.method, sent.url.split("?")[0].split("/")[3])))
-    return seen
+    made = []
+    page.on("request", lambda sent: made.append((sent.method, sent.url.split("?")[0].split("/")[3])))
+    return made
 
 
 def opened(page, server, files=TREE):
@@ -122,6 +122,13 @@ def test_folders_search_and_formats_narrow_the_grid(page, server):
     assert page.locator("img[src=x]").count() == 0
 
 
+def test_an_archive_s_one_top_folder_is_looked_into(page, server):
+    opened(page, server, {f"top/{name}": data for name, data in tree_of(40).items()})
+    page.locator("#folders").get_by_role("button", name="d7").click()
+    expect(page.locator("#strip li")).to_contain_text(["p7.bit"])
+    expect(page.locator("#folders li")).to_have_text(["All folders", "top", "d7"])
+
+
 @pytest.mark.needs("curl")
 def test_a_member_opens_by_keys_and_has_a_curl_line(page, server, tmp_path):
     opened(page, server)
@@ -155,7 +162,15 @@ def test_download_all_names_what_is_missing_until_it_is_salvaged(page, server):
     files = b.unzipped(saved_by(page, ALL)[1])
     (salvaged,) = [data for name, data in files.items() if name.startswith("read-differently/")]
     assert np.array_equal(shown(salvaged), PIXELS[:13])
-    expect(page.locator("#report-headline")).to_contain_text("all 16 pictures. Some lost something")
+    expect(page.locator("#report-headline")).to_contain_text("all 16 pictures. What they lost")
+
+
+def test_nothing_is_lost_is_not_said_of_a_picture_that_we_cannot_read(page, server):
+    xbm = b"#define a_width 8\n#define a_height 1\nstatic char a_bits[] = {0x55};\n"
+    opened(page, server, tree_of(40) | {"a.xbm": xbm})
+    expect(page.locator("#others summary")).to_contain_text("1 worth a look")
+    saved_by(page, ALL)
+    expect(page.locator("#report-headline")).to_contain_text("20 pictures. 1 file that was left out may be worth")
 
 
 def test_download_all_waits_for_an_upload_and_names_a_cancelled_one(page, server):
