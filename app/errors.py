@@ -27,4 +27,6 @@ def as_problem(error: Exception) -> PaleopixError:
         return error
     if is_disk_full(error):
         return Problem("storage-full", "the server's disk is full; try again later")
+    if isinstance(error, MemoryError):
+        return Problem("limit-exceeded", "the server lacks the memory for this")
     return InternalError("".join(traceback.format_exception(error)))

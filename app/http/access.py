@@ -12,17 +12,19 @@ from ..errors import Problem
 
 OPEN_PATHS = re.compile(r"/(healthz|readyz|docs|openapi\.json|assets/.*)?")
 
+_ORIGIN = re.compile(r"^https?://[^/]*", re.I)
+
 
 @dataclass
 class Normalize:
-    """A proxy may or may not have taken the root off the path. HEAD is GET, since the server drops the body."""
+    """A proxy may send a whole URL, and may leave the root on the path. HEAD is GET: the server drops the body."""
 
     app: ASGIApp
     root_path: str
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] == "http":
-            method, path = scope["method"], scope["path"]
+            method, path = scope["method"], _ORIGIN.sub("", scope["path"])
             if f"{path}/".startswith(f"{self.root_path}/"):
                 path = path.removeprefix(self.root_path) or "/"
             scope = {**scope, "path": path, "method": "GET" if method == "HEAD" else method, "given_method": method}

@@ -56,6 +56,7 @@ class _Wire:
         self.id: bytes = given if _REQUEST_ID.fullmatch(given) else os.urandom(8).hex().encode()
         self.status = self.bytes_in = self.bytes_out = 0
         self.has_left = self._is_answered = False
+        self._is_head, self._length = scope["given_method"] == "HEAD", b""
         self._receive, self._send = receive, send
         self._body_to_come = headers.get(b"content-length", b"0") != b"0" or b"transfer-encoding" in headers
 
@@ -68,7 +69,8 @@ class _Wire:
 
     async def send(self, message: Message) -> None:
         if message["type"] == "http.response.start":
-            self.status = message["status"]
+            self.status, self._is_answered = message["status"], self._is_head
+            self._length = dict(message["headers"]).get(b"content-length", b"")
             ours = [(b"x-request-id", self.id), (b"x-content-type-options", b"nosniff")]
             ours += [(b"connection", b"close")] * self._body_to_come
             await self._send({**message, "headers": [*message["headers"], *ours]})
@@ -77,7 +79,8 @@ class _Wire:
         lingers = is_last and self._body_to_come
         await self._send({**message, "more_body": True} if lingers else message)
         self.bytes_out += 0 if self.has_left else len(message.get("body", b""))
-        self._is_answered = is_last
+        # A client that has all that it expects may hang up before the stream's last, empty message.
+        self._is_answered |= is_last or self._length == b"%d" % self.bytes_out
         if lingers:
             await self._linger()
             await self._send({"type": "http.response.body"})

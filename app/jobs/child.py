@@ -1,9 +1,10 @@
 """A job process's side: it runs one task at a time, under a memory cap, and reports how that went."""
 
 import gc
+import os
 import resource
-import signal
 import threading
+import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -24,6 +25,9 @@ OptionChecker = Callable[[Mapping[str, str]], Options]
 
 _BAND_BYTES = 32 * MIB  # of the free bytes, what a job needs beside the memory that it estimates
 _IDLE_SECONDS = 0.5
+_STDERR = 2
+
+_has_reported = threading.Event()
 
 
 class Terms(NamedTuple):
@@ -53,9 +57,20 @@ def prepare() -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     with suppress(OSError):  # where the whole container runs short, the kernel then ends a job and not the server
         Path("/proc/self/oom_score_adj").write_text("1000")
-    signal.signal(signal.SIGALRM, lambda *_: return_free_memory())
+    with open(os.devnull, "wb") as nowhere:  # nobody reads its pipe, so a C library's complaints would block at last
+        os.dup2(nowhere.fileno(), _STDERR)
+    threading.Thread(target=_tidy_when_idle, daemon=True).start()
     load_deferred()  # so that no job pays for an import, in time or under its cap
     gc.freeze()
+
+
+def _tidy_when_idle() -> None:
+    """A timer's signal would cut short the writing of a long report."""
+    while _has_reported.wait():
+        _has_reported.clear()
+        time.sleep(_IDLE_SECONDS)
+        if not _has_reported.is_set():
+            return_free_memory()
 
 
 def run(terms: Terms, task: Callable[..., object], *arguments: object) -> Report:
@@ -64,7 +79,6 @@ def run(terms: Terms, task: Callable[..., object], *arguments: object) -> Report
             raise NeedsMemory(count)
 
     prepare()
-    signal.setitimer(signal.ITIMER_REAL, 0)
     allowance = Allowance(threads=terms.threads, reserve_memory=check_estimate, scratch=terms.folder)
     report = Report()
     with Job(terms.check_options(terms.given), terms.limits, allowance) as job:
@@ -78,7 +92,7 @@ def run(terms: Terms, task: Callable[..., object], *arguments: object) -> Report
     if terms.share or isinstance(report.error, NeedsMemory):
         gc.collect()  # the share is another job's as soon as this one has reported
         return_free_memory()
-    signal.setitimer(signal.ITIMER_REAL, _IDLE_SECONDS)
+    _has_reported.set()
     return report
 
 

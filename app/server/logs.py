@@ -1,14 +1,19 @@
 """Logs: one JSON object a line, on standard error."""
 
 import logging
+import re
 import sys
 from contextlib import suppress
 from datetime import UTC, datetime
 
 from pydantic_core import to_json
 
+_UPLOAD_ID = re.compile(r"\b[0-9a-f]{32}\b")
+
 
 def _line(level: str, fields: dict[str, object]) -> str:
+    for name in fields.keys() & {"message", "exception"}:  # the system's errors quote paths, and an id is a key
+        fields[name] = _UPLOAD_ID.sub("ID", str(fields[name]))
     time = datetime.now(UTC).isoformat(timespec="milliseconds").replace("+00:00", "Z")
     return to_json({"time": time, "level": level, **fields}, ensure_ascii=True).decode()
 

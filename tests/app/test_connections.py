@@ -1,15 +1,17 @@
 """Clients as they really are: they offer HTTP/2, send trailers, and read slowly or never."""
 
+import http.client
 import socket
 import subprocess
 import time
+from functools import partial
 
 import pytest
 
 from tests.support import building as b
 from tests.support.http import problem
 from tests.support.pictures import converted, noise, saved
-from tests.support.server import Server, finish, wait_until
+from tests.support.server import Server, finish, request, wait_until
 
 FILE = saved(noise(30, 40), "utah-rle")
 LARGE = b.utah((3000, 3000), 3)  # 27 MB as PNM
@@ -18,8 +20,19 @@ CHUNKED = b"GET /healthz HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n\r
 
 @pytest.fixture(scope="module")
 def impatient():
-    with Server(upload_idle_seconds=1) as running:
+    with Server(upload_idle_seconds=2) as running:
         yield running
+
+
+def test_a_whole_url_names_its_path(server):
+    assert server.get(f"{server.url}/healthz").status == 200
+
+
+def test_a_client_that_hangs_up_with_all_of_its_reply_has_not_left(server):
+    link = server.post("/upload", saved(noise(600, 600), "pnm")).json()["links"]["upload"]
+    for number, method in enumerate(["GET", "HEAD"] * 4):
+        request(server.port, method, link, X_Request_ID=(id := f"hangs-up-{number}"))
+        assert wait_until(partial(server.logged, request_id=id))[0]["status"] == 200
 
 
 def test_an_offer_of_http_2_does_not_lose_the_body(server):
@@ -50,21 +63,19 @@ def test_a_second_request_s_headers_time_out_too_but_an_idle_connection_stays(im
     connection = socket.create_connection(("127.0.0.1", impatient.port), timeout=30)
     connection.sendall(b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n")
     assert finish(connection.dup()).status == 200
-    time.sleep(1.5)
+    time.sleep(2.5)
     connection.sendall(b"GET /healthz HTTP/1.1\r\n")
     problem(finish(connection), 408, "upload-timeout")
 
 
 def test_a_slow_steady_reader_gets_everything(impatient):
     with impatient.begin_post("/convert?to=pnm", len(LARGE), LARGE) as connection:
-        count = 0
-        for _ in range(70):  # for over three idle times, and far too slowly to empty the kernel's queue in one
-            count += len(connection.recv(16384))
+        (reply := http.client.HTTPResponse(connection)).begin()
+        count, hurry_at = 0, time.monotonic() + 6.5
+        while time.monotonic() < hurry_at:  # over three idle times, and too slowly to empty the kernel's queue in one
+            count += len(reply.read(16384))
             time.sleep(0.05)
-        while count < 27_000_000:
-            data = connection.recv(1 << 20)
-            assert data
-            count += len(data)
+        assert count + len(reply.read()) > 27_000_000
 
 
 def test_a_client_that_never_reads_is_dropped_and_the_log_says_so(impatient):

@@ -7,7 +7,7 @@ import pytest
 from tests.support import building as b
 from tests.support.http import SLOW, SLOWER, form, problem
 from tests.support.pictures import converted, noise, saved
-from tests.support.server import Server, finish, is_up, wait_until
+from tests.support.server import Server, finish, frozen, is_up, wait_until
 
 FILE = saved(noise(500, 600), "utah-rle")
 
@@ -22,7 +22,7 @@ def test_the_upload_limit_holds_for_every_body_and_route():
 
 
 def test_a_full_queue_is_a_429_and_departures_free_it():
-    with Server(max_queue=1) as server:
+    with Server(max_queue=1) as server, frozen(server.workers()):
         clients = [server.begin_post(SLOWER, len(SLOW), SLOW) for _ in range(3)]
         server.wait_for_jobs(running=2, waiting=1)
         reply = server.post("/convert", FILE)
@@ -38,7 +38,7 @@ def test_a_full_queue_is_a_429_and_departures_free_it():
 
 
 def test_slow_senders_hold_no_slot_and_time_out():
-    with Server(max_queue=0, upload_idle_seconds=1) as server:
+    with Server(max_queue=0, upload_idle_seconds=3) as server:
         stalled = [server.begin_post("/convert", len(FILE), FILE[:-1]) for _ in range(4)]
         headless = socket.create_connection(("127.0.0.1", server.port))
         headless.sendall(b"POST /convert HTTP/1.1\r\n")
@@ -49,17 +49,15 @@ def test_slow_senders_hold_no_slot_and_time_out():
 
 
 def test_a_time_out_stops_the_work():
-    with Server(timeout_seconds=0.2, batch_timeout_seconds=0.2) as server:
+    with Server(timeout_seconds=0.1, batch_timeout_seconds=0.1) as server:
         assert "PALEOPIX_TIMEOUT" in problem(server.post(SLOWER, SLOW), 503, "timeout")["detail"]
-        assert (
-            "PALEOPIX_BATCH_TIMEOUT"
-            in problem(server.post("/batch?to=bit&chan=r8g8b8", SLOW), 503, "timeout")["detail"]
-        )
+        batch = server.post("/batch?to=bit&chan=r8g8b8", SLOW)
+        assert "PALEOPIX_BATCH_TIMEOUT" in problem(batch, 503, "timeout")["detail"]
         assert (server.metric("paleopix_running_jobs"), server.temporary_files()) == (0, [])
 
 
 def test_sigterm_fails_readiness_and_finishes_what_is_under_way():
-    with Server(drain_seconds=2) as server:
+    with Server(drain_seconds=4) as server:
         client = server.begin_post("/convert", len(FILE), FILE[:99])
         assert server.get("/readyz").status == 200
         server.process.terminate()

@@ -16,7 +16,7 @@ TINY = b.utah((3000, 3000), 3)  # 27 MB as PNM
 
 @pytest.fixture
 def tight():
-    with Server(spool_budget_bytes=16 * MIB, timeout_seconds=3) as running:
+    with Server(spool_budget_bytes=16 * MIB, timeout_seconds=5) as running:
         yield running
 
 

@@ -96,6 +96,15 @@ def test_a_kill_keeps_what_was_promised_and_nothing_else(tmp_path):
         assert len(stored_files(server)) == 1
 
 
+def test_a_fault_of_the_store_is_logged_without_the_id():
+    with Server(upload_ttl_seconds=1) as server:
+        (folder := server.data_dir / "v1" / "uploads" / ("5e" * 16)).mkdir()
+        request_id = problem(server.get(f"/upload/{folder.name}"), 500, "internal-error")["request_id"]
+        assert "IsADirectoryError" in wait_until(lambda: server.logged(request_id=request_id))[0]["exception"]
+        assert "cannot be swept" in wait_until(lambda: server.logged(level="warning"))[0]["message"]
+        assert folder.name not in server.log.read_text()
+
+
 def test_uploads_expire_and_are_swept():
     with Server(upload_ttl_seconds=1) as server:
         link = server.post("/upload", FILE).json()["links"]["upload"]

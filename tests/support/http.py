@@ -5,7 +5,7 @@ import json
 from .building import utah
 
 BOUNDARY = "a-boundary-4e1f"
-# A few bytes that take seconds.
+# A few bytes that take seconds, and spool 45 MB, at that path.
 SLOW = utah((16000, 16000), 3)
 SLOWER = "/convert?to=plan9&chan=r8g8b8"
 

@@ -9,7 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -56,6 +56,22 @@ def is_up(port, path="/healthz"):
     return False
 
 
+def signal_all(pids, number):
+    for pid in pids:
+        with suppress(ProcessLookupError):
+            os.kill(pid, number)
+
+
+@contextmanager
+def frozen(pids):
+    """Stopped processes take as long as a test likes, on any machine."""
+    signal_all(pids, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        signal_all(pids, signal.SIGCONT)
+
+
 class Server(AbstractContextManager):
     """Settings are keywords, as in `max_queue=0`. `launcher` goes before the command, as `prlimit` does."""
 
@@ -90,9 +106,7 @@ class Server(AbstractContextManager):
         self._folder.cleanup()
 
     def kill(self):
-        for pid in self.processes():
-            with suppress(ProcessLookupError):
-                os.kill(pid, signal.SIGKILL)
+        signal_all(self.processes(), signal.SIGKILL)
         self.process.wait()
 
     def get(self, path, **headers):
