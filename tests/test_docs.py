@@ -215,6 +215,7 @@ def test_a_ci_job_with_the_wrong_token_fails_and_says_why(shell, guarded_server,
         ("formats", [*(format.name for format in FORMATS), *WRAPPER_NAMES, *Kind]),
         ("options", [*(option.name for option in ANY_OPTION), *Notice]),
         ("http-api", [*STATUS, *Info.__annotations__, *Frame.__annotations__, *ManifestRow.__annotations__]),
+        ("library", [field.name for field in (*fields(codecs.Header), *fields(codecs.Layout))]),
         ("operations", [name.upper() for name in Settings.model_fields]),
     ],
 )
