@@ -66,7 +66,7 @@ def inputs() -> Iterator[tuple[str, bytes]]:
     yield "a zip bomb", _zip_bomb()
     yield "a zip of 30,000 files", b.zipped({str(number): b"" for number in range(30_000)})
     yield "a tar.gz of 30,000 files", b.gzipped(b.tarred({str(number): b"" for number in range(30_000)}))
-    yield "PNG, 16,000 a side", b.png(16_000, 16_000, 8, 6, [])
+    yield "PNG, 17,000 a side", b.png(17_000, 17_000, 8, 6, [])
     yield "PNG, a text bomb", b.png(1, 1, 8, 0, [[0]], b.png_chunk(b"zTXt", b"a\0\0" + zlib.compress(bytes(1 << 28))))
     jpeg = by_pillow(dot, "JPEG")
     yield "JPEG, 16,000 a side", _patched(jpeg, jpeg.index(b"\xff\xc0") + 5, struct.pack(">HH", 16_000, 16_000))

@@ -23,6 +23,8 @@ from .plan import Task
 from .schemas import BatchStatus
 from .suspects import is_suspect
 
+_HELD_BYTES_A_TASK = 2048  # the host keeps these until the last step, and only the disk has a budget
+
 Deliver = Callable[[str, Source], None]
 
 
@@ -55,7 +57,7 @@ class Outcome:
 
 def run_tasks(tasks: Sequence[Task], job: Job) -> list[Outcome]:
     """The second step. The outputs lie end to end in one spool, which outlives the job."""
-    sink, outcomes, ends = job.spool(), [], [0]
+    sink, outcomes, ends = job.spool(in_memory=_HELD_BYTES_A_TASK * len(tasks)), [], [0]
     for task in tasks:
         outcomes.append(run_task(task, job, lambda _, data: sink.writelines(data.chunks())))
         ends.append(sink.size)

@@ -10,7 +10,7 @@ from .limits import Limits
 from .notices import Notice
 from .options import METADATA, SALVAGE, STRICT, Options
 from .source import Source
-from .spool import Scratch, Spool
+from .spool import IN_MEMORY_BYTES, Scratch, Spool
 
 # A whole picture is held up to four times over, at four bytes a pixel: decoded, turned, converted and encoded.
 HELD_BYTES_A_PIXEL = 16
@@ -113,9 +113,9 @@ class Job:
         if self.allowance.reserve_memory:
             self.allowance.reserve_memory(count)
 
-    def spool(self, before_write: Callable[[int], None] | None = None) -> Spool:
+    def spool(self, before_write: Callable[[int], None] | None = None, in_memory: int = IN_MEMORY_BYTES) -> Spool:
         """A spool that closes with the job. Unless it has a check of its own, it counts as output."""
-        return self.closing(Spool(before_write or self._check_output, self.allowance.scratch))
+        return self.closing(Spool(before_write or self._check_output, self.allowance.scratch, in_memory))
 
     def working_spool(self) -> Spool:
         """For what is no output, and whose size the caller has bounded."""

@@ -28,9 +28,14 @@ class Spool(io.RawIOBase):
     It has no `fileno`, so that no library can write past that check.
     """
 
-    def __init__(self, before_write: Callable[[int], None] | None = None, scratch: Scratch | None = None) -> None:
+    def __init__(
+        self,
+        before_write: Callable[[int], None] | None = None,
+        scratch: Scratch | None = None,
+        in_memory: int = IN_MEMORY_BYTES,
+    ) -> None:
         self._file: IO[bytes] = io.BytesIO()
-        self._before_write, self._scratch = before_write, scratch
+        self._before_write, self._scratch, self._in_memory = before_write, scratch, in_memory
         self._path: Path | None = None
         self._is_kept = False
         self.size = 0
@@ -61,9 +66,9 @@ class Spool(io.RawIOBase):
         size = max(self.size, self._file.tell() + memoryview(data).nbytes)
         if self._before_write:
             self._before_write(size)
-        if size > IN_MEMORY_BYTES and self._scratch:
+        if size > self._in_memory and self._scratch:
             self._scratch.before_growing(size - self.size if self._path else size)
-        if size > IN_MEMORY_BYTES and isinstance(memory := self._file, io.BytesIO):
+        if size > self._in_memory and isinstance(memory := self._file, io.BytesIO):
             self._path = self._scratch.new_path() if self._scratch else None
             self._file = self._path.open("x+b") if self._path else tempfile.TemporaryFile(prefix="paleopix-")  # noqa: SIM115
             self._file.write(memory.getbuffer())

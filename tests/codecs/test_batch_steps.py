@@ -119,3 +119,10 @@ def test_a_picture_that_is_not_for_the_target_is_skipped_without_warnings():
     shifted = Source.of(b.plan9("k8", (5, 5, 6, 6), b"\0"), "shifted.bit")
     (outcome,) = step(run_tasks, step(plan_batch, [shifted], to="bdf"), to="bdf")
     assert (outcome.status, outcome.warnings) == ("skipped", {})
+
+
+def test_only_an_icon_s_output_waits_in_the_host_s_memory(tmp_path):
+    files = {"icon.rle": RLE, "larger.rle": saved(noise(99, 99), "utah-rle")}
+    tasks = step(plan_batch, [Source.of(b.zipped(files))])
+    outputs = [step(run_tasks, [task], Folder(tmp_path))[0].data for task in tasks]
+    assert [isinstance(output.store, bytes) for output in outputs] == [True, False]
