@@ -3,6 +3,7 @@
 import asyncio
 import logging
 import signal
+import socket
 from types import FrameType
 
 import uvicorn
@@ -11,9 +12,11 @@ from ..main import create_app
 from ..service import Service
 from ..settings import PREFIX, BadSetting, Settings, refuse_stray_credentials, unknown_names
 from . import logs
+from .listener import stop_handshakes
 from .protocol import Connection
 
-_KEEP_ALIVE_SECONDS = 75  # longer than nginx's, so that the proxy is always the one to close
+_KEEP_ALIVE_SECONDS = 75  # longer than the usual proxies', so that the proxy is the one to close
+_EMPTYING_SECONDS = 0.2
 
 
 def serve(settings: Settings, host: str, port: int, workers: int) -> None:
@@ -34,6 +37,13 @@ def serve(settings: Settings, host: str, port: int, workers: int) -> None:
         def handle_exit(self, sig: int, frame: FrameType | None) -> None:
             service.is_draining = True
             super().handle_exit(sig, frame)
+
+        async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:
+            for server in self.servers:
+                for listener in server.sockets:
+                    asyncio.get_running_loop().call_later(settings.drain_seconds, stop_handshakes, listener)
+            await asyncio.sleep(_EMPTYING_SECONDS)
+            await super().shutdown(sockets)
 
     config = uvicorn.Config(
         app,

@@ -8,6 +8,7 @@ from functools import partial
 
 import pytest
 
+from paleopix.app.server.listener import stop_handshakes
 from tests.support import building as b
 from tests.support.http import problem
 from tests.support.pictures import converted, noise, saved
@@ -83,3 +84,13 @@ def test_a_client_that_never_reads_is_dropped_and_the_log_says_so(impatient):
         (line,) = wait_until(lambda: impatient.logged(status=499))
         assert line["bytes_out"] < 20_000_000
         assert impatient.temporary_files() == []
+
+
+def test_a_listener_that_is_about_to_close_takes_no_more_but_serves_its_queue():
+    with socket.create_server(("127.0.0.1", 0)) as listener, socket.create_connection(listener.getsockname()) as early:
+        stop_handshakes(listener)
+        with pytest.raises(TimeoutError):
+            socket.create_connection(listener.getsockname(), timeout=0.3)
+        early.sendall(b"a")
+        with listener.accept()[0] as accepted:
+            assert accepted.recv(1) == b"a"
