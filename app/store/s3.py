@@ -1,7 +1,9 @@
 """An S3 client, and its failures as problems that hold no secret."""
 
+import atexit
 import os
 import re
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -22,6 +24,9 @@ if TYPE_CHECKING:
 
 _S3_CODE = re.compile(r"<Code>(\w+)</Code>")
 _STATUS = re.compile(r"status code: (\d{3})")
+
+# obstore's thread is still in Python just after it has handed over a result, and aborts a process that exits then.
+atexit.register(time.sleep, 0.25)
 
 
 def connect(url: str) -> S3Store:

@@ -55,5 +55,6 @@ def test_ctrl_c_while_loading_gives_no_traceback():
     interrupt = (
         "import signal, sys\nsys.addaudithook(lambda event, about: about[:1] == ('click',) and signal.raise_signal(2))"
     )
-    done = subprocess.run([sys.executable, "-c", interrupt + ONE_ICON], capture_output=True)
+    as_in_a_terminal = "import signal\nsignal.signal(2, signal.default_int_handler)\n"  # a background job ignores it
+    done = subprocess.run([sys.executable, "-c", as_in_a_terminal + interrupt + ONE_ICON], capture_output=True)
     assert (done.returncode, done.stderr) == (130, b"")
