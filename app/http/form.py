@@ -22,11 +22,7 @@ def name_in(disposition: str | None) -> str:
     if exact := _EXACT_NAME.match(disposition or ""):
         encoded = unquote_to_bytes(exact[2].encode("latin-1"))[:_LONGEST_NAME]
         return encoded.decode("latin-1") if exact[1].lower() == "iso-8859-1" else readable(encoded)
-    return file_name(parse_options_header(disposition)[1])
-
-
-def file_name(disposition: dict[bytes, bytes]) -> str:
-    name = readable(disposition.get(b"filename", b"")[:_LONGEST_NAME])
+    name = readable(parse_options_header(disposition)[1].get(b"filename", b"")[:_LONGEST_NAME])
     for letter, escape in NAME_ESCAPES.items():
         name = name.replace(escape, letter)
     return name

@@ -17,10 +17,8 @@ from ..core.spool import Spool
 from . import uuencode
 from ._lzw import Measurer
 from .streams import BZIP2, GZIP, XZ, ZSTD
-from .streams import InflateError as InflateError
 
 COMPRESS_MAGIC = b"\x1f\x9d"
-GZIP_MAGIC = GZIP.starts[0]
 MOST_WRAPPERS = 4
 WRAPPER_SUFFIX = r"\.(?:z|gz|bz2|xz|zst|uue?)"
 WRAPPED_TAR_SUFFIX = r"\.t(?:gz|az|bz2?|xz|zst)"
@@ -116,7 +114,7 @@ def _starts(pattern: bytes) -> Callable[[bytes, Source], bool]:
 
 _WRAPPERS = (
     _Wrapper("compress", _starts(COMPRESS_MAGIC), _uncompress),
-    _Wrapper(GZIP.name, _starts(GZIP_MAGIC), partial(_copy, GZIP.unpack, counts_first=True)),
+    _Wrapper(GZIP.name, _starts(GZIP.starts[0]), partial(_copy, GZIP.unpack, counts_first=True)),
     _Wrapper(BZIP2.name, _starts(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)"), partial(_copy, BZIP2.unpack)),
     _Wrapper(XZ.name, _starts(XZ.starts[0]), partial(_copy, XZ.unpack)),
     # pzstd starts with a frame to skip.

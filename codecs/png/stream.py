@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 from isal import igzip_lib, isal_zlib
 
-from ..containers.wrappers import InflateError
+from ..containers.streams import InflateError
 from ..core.errors import Damaged
 from ..core.job import Job
 from ..core.memory import native_allocations
