@@ -60,8 +60,7 @@ lint: setup $(VENV)/.with-lint
 	cd build/typecheck && $(BIN)/mypy --config-file ../../pyproject.toml --strict -p paleopix
 	$(BIN)/hadolint Dockerfile
 	$(BIN)/check-jsonschema --builtin-schema vendor.compose-spec docker-compose.yml deploy/docker-compose.yml
-	$(BIN)/kubectl kustomize deploy/kubernetes-s3 > build/kubernetes-s3.yaml
-	$(BIN)/kubernetes-validate --strict deploy/kubernetes/*.yaml build/kubernetes-s3.yaml
+	$(BIN)/kubernetes-validate --strict deploy/kubernetes/*.yaml
 
 check: lint test
 

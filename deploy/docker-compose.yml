@@ -52,7 +52,7 @@ services:
 
   seaweedfs:
     profiles: [s3]
-    image: chrislusf/seaweedfs:4.48
+    image: chrislusf/seaweedfs:4.18
     # Only the S3 port, which wants keys, is open to the other containers.
     command:
       - server
@@ -65,7 +65,6 @@ services:
       - -s3.config=/etc/s3.json
       - -s3.ip.bind=0.0.0.0
       - -s3.port.iceberg=0
-      - -s3.port.lance=0
     configs:
       - {source: s3-keys, target: /etc/s3.json}
     volumes:

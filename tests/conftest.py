@@ -1,9 +1,7 @@
-import os
-import shutil
-
 import pytest
 from hypothesis import HealthCheck, settings
 
+from tests.support.programs import need
 from tests.support.server import Server
 
 settings.register_profile(
@@ -13,10 +11,8 @@ settings.load_profile("seeded")
 
 
 def pytest_runtest_setup(item):
-    """`@pytest.mark.needs("rletopnm")` skips where the program is missing, except under .ci/run."""
     for program in (name for mark in item.iter_markers("needs") for name in mark.args):
-        if not shutil.which(program):
-            (pytest.fail if os.environ.get("REQUIRE_PROGRAMS") else pytest.skip)(f"{program} is not installed")
+        need(program)
 
 
 @pytest.fixture(scope="session")

@@ -1,10 +1,12 @@
 import pytest
 
+from tests.support.programs import need
 from tests.support.seaweed import Seaweed, new_url, point_at
 
 
 @pytest.fixture(scope="session")
 def seaweed():
+    need("weed")
     with Seaweed() as running:
         yield running
 

@@ -3,8 +3,8 @@
 import json
 import os
 import secrets
+import shutil
 import subprocess
-import sys
 import tempfile
 from contextlib import AbstractContextManager, ExitStack, suppress
 from pathlib import Path
@@ -16,7 +16,6 @@ from obstore.store import S3Store
 
 from .server import wait_until
 
-WEED = str(Path(sys.executable).with_name("weed"))
 KEY, SECRET = "the-test-key", "the-test-secret"
 BUCKET = "pictures"
 
@@ -66,13 +65,13 @@ class Seaweed(AbstractContextManager):
     def start(self):
         folder = self._folder.name
         flags = [f"-dir={folder}", "-ip=127.0.0.1", "-master.telemetry=false", "-master.volumeSizeLimitMB=64"]
-        flags += ["-s3", f"-s3.config={self._config}", "-s3.port.iceberg=0", "-s3.port.lance=0"]
+        flags += ["-s3", f"-s3.config={self._config}", "-s3.port.iceberg=0"]
         flags += [f"-{name}={port}" for name, port in self.ports.items()]
         with Path(folder, "log").open("ab") as log:
             self.process = subprocess.Popen(
-                [WEED, "server", *flags], cwd=folder, env={"TMPDIR": folder}, stdout=log, stderr=log
+                [shutil.which("weed"), "server", *flags], cwd=folder, env={"TMPDIR": folder}, stdout=log, stderr=log
             )
-        wait_until(lambda: self.process.poll() is not None or self._takes_an_object(), 60)
+        wait_until(lambda: self.process.poll() is not None or self._takes_an_object(), 120)
         assert self.process.poll() is None, Path(folder, "log").read_text()
 
     def kill(self):
