@@ -55,6 +55,7 @@ CODE = '#include <u.h>\n#define T Texture\nchar *s = "/*", c = \'"\';\nTexture *
         ("Texture t = // grey\n", "t"),
         ("static Texture16\nt /* Texture u */ =\n", "t"),
         ("Cursor blit=", "blit"),
+        ("Texture star* [old]", "star* [old]"),
     ],
 )
 def test_a_texture_may_have_any_name(head, name):
@@ -143,6 +144,33 @@ def test_a_sun_icon_of_other_length_than_stated():
     assert np.array_equal(black(icon[:-8], salvage=True), ink(9, 64)[:8])
 
 
+@pytest.mark.parametrize(("stated", "height", "width"), [("", 64, 64), ("Height=9", 9, 64), ("Width=32", 64, 32)])
+def test_a_side_that_a_sun_icon_does_not_state_is_64(stated, height, width):
+    text = f"/* Format_version=1, {stated} */\n{hex_words(ink(height, width), 16, 6)}"
+    assert np.array_equal(black(text), ink(height, width)) and not warnings_of(text.encode())
+
+
+@pytest.mark.parametrize("stated", ["Width=0", "Height=-4", "Depth=24"])
+def test_a_sun_icon_with_a_senseless_size_does_not_get_the_usual_one(stated):
+    assert confidence(f"/* Format_version=1, {stated} */\n{hex_words(ink(64, 64), 16, 6)}") is Confidence.GUESS
+
+
+@pytest.mark.parametrize("cut", [13, 20])
+@pytest.mark.parametrize("form", ["short icon[] = {{\n{}*/{}", "{}*/ short icon[] = {{{}"], ids=["within", "before"])
+def test_a_declared_sun_icon_that_is_cut_is_damage(form, cut):
+    text = form.format(*sun_icon(ink(9, 64)).split("*/"))[:-cut]
+    with pytest.raises(Damaged):
+        converted(text.encode())
+    assert np.array_equal(black(text, salvage=True), ink(9, 64)[:8])
+
+
+def test_an_xbm_that_kept_suns_comment_is_not_read_as_shorts():
+    comment = sun_icon(ink(32, 32)).partition("0x")[0]
+    text = f"#define a_width 32\n#define a_height 32\n{comment}char a_bits[] = {{\n{hex_words(ink(32, 32), 8, 12)}}};\n"
+    with pytest.raises(UnknownFormat, match="XBM"):
+        converted(text.encode())
+
+
 def test_a_deep_sun_icon_is_grey_with_a_warning():
     icon = b"/* Format_version=1, Width=3, Height=1, Depth=8, Valid_bits_per_item=16 */ 0x00ff,0x1000"
     assert (seen(icon, "L").tolist(), warnings_of(icon)) == ([[255, 0, 239]], {"colors-guessed"})
@@ -160,6 +188,10 @@ def test_a_long_to_a_line_is_a_square_of_one_bit():
 
 def array(words):
     return f"static unsigned table[] = {{\n{words}}};\n"
+
+
+# A drawing with no background: none of its bytes is common.
+STROKES = np.array([np.roll(np.arange(16) % 8 < 2 + row % 5, row) for row in range(16)])
 
 
 @pytest.mark.parametrize(
@@ -181,8 +213,11 @@ def array(words):
         array(hex_words(frame(48, 192), 32, 6)),
         hex_words(frame(128, 16), 16, 1),
         hex_words(np.zeros((32, 32), bool), 16, 8),
+        array(hex_words(STROKES, 16, 4)),
+        array(hex_words(frame(16, 16), 16, 4)) * 2 + array(hex_words(np.tri(16, dtype=bool), 16, 4)),
+        f"Texture big = {{\n{hex_words(ink(32, 32), 16, 2)}}};\n",
     ],
-    ids=range(20),
+    ids=range(23),
 )
 def test_the_shapes_of_faces_and_icons_are_sure(text):
     assert confidence(text) is Confidence.SURE
@@ -215,6 +250,13 @@ LOOKALIKES = {
     "records with a decimal": "{0x0007, 0x0001, 0x0002},\n" * 20 + "{0, 0, 0}\n",
     "microcode": hex_words(frame(3000, 16), 16, 1),
     "a dump": hex_words(frame(100, 64), 8, 8),
+    "masks and one other table": array(hex_words(np.tri(16, dtype=bool), 16, 4))
+    + array(hex_words(frame(16, 16), 16, 4)),
+    "icons and a cipher": array(hex_words(frame(16, 16), 16, 4)) * 2 + array(hex_words(ink(64, 32), 32, 4)),
+    "a texture's first rows": f"Texture t = {{\n{hex_words(frame(12, 16), 16, 4)}}};\n",
+    "a texture of longs": f"Texture t = {{\n{hex_words(frame(32, 32), 32, 4)}}};\n",
+    "two textures": f"Texture t[2] = {{\n{hex_words(frame(32, 16), 16, 4)}}};\n",
+    "sixteen textures": f"Texture t[] = {{\n{hex_words(frame(256, 16), 16, 4)}}};\n",
 }
 
 

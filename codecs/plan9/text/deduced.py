@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from itertools import islice
 from statistics import median_low
 
+import numpy as np
+
 from ...core.format import Confidence
 from ...core.notices import Notice
 from ...core.text import TypedText
@@ -61,8 +63,15 @@ def confidence(typed: TypedText) -> Confidence:
     judged = [first, *islice(runs, _MOST_RUNS_JUDGED)]
     if first.declaration and judged[-1].fault and not judged[-1].values:
         return Confidence.NOT_OURS  # a program follows its table
-    is_sure = all(_is_surely_a_picture(words) for words in judged if words.values)
-    return Confidence.SURE if is_sure else Confidence.GUESS
+    return Confidence.SURE if _are_surely_pictures([words for words in judged if words.values]) else Confidence.GUESS
+
+
+def _are_surely_pictures(runs: list[Words]) -> bool:
+    """Among icons, one that could pass for a table is known by the layout that it shares with them."""
+    sure = [(words.bits, words.lines) for words in runs if _is_surely_a_picture(words)]
+    if len(sure) == len(runs):
+        return True
+    return 2 * len(sure) > len(runs) and all(not words.fault and (words.bits, words.lines) in sure for words in runs)
 
 
 def _is_surely_a_picture(words: Words) -> bool:
@@ -75,7 +84,11 @@ def _is_surely_a_picture(words: Words) -> bool:
         return not (is_array and (is_a_cipher or _is_in_order(words, drawing)))
     if words.groups > _MOST_GROUPS:
         return False
-    return _is_an_icon_in_an_array(words, drawing) if is_array else _is_a_bare_icon(words, drawing)
+    if is_array:
+        return _is_an_icon_in_an_array(words, drawing)
+    # A Texture of the wrong length, or several in an array, has many rows to a line.
+    is_misshapen = "[" in words.declaration or not is_usual(drawing.shape.width, drawing.height)
+    return not (words.declaration and is_misshapen) and _is_a_bare_icon(words, drawing)
 
 
 def _is_a_damaged_face(words: Words) -> bool:
@@ -122,5 +135,8 @@ def _is_in_order(words: Words, drawing: Drawing) -> bool:
 
 
 def _is_noise(data: bytes) -> bool:
-    """A picture has a background, and so one byte far more often than chance would give it."""
-    return max(Counter(data).values()) <= 4 + len(data) // 64
+    """A picture has a background, and so one byte far more often than chance would give it, or else has strokes."""
+    if max(Counter(data).values()) > 4 + len(data) // 64:
+        return False
+    bits = np.unpackbits(np.frombuffer(data, np.uint8))
+    return bool(3 * np.count_nonzero(bits[1:] != bits[:-1]) > len(bits))  # by chance, every other bit is an edge

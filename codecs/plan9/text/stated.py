@@ -47,7 +47,10 @@ _NOT_CODE = re.compile(
 _TYPE = rf"(?<![\w/.])(?:{'|'.join(_TYPES)})(?=\s)"
 _DECLARATION = re.compile(rf"({_TYPE})\s*+((?:(?!{_TYPE})[^;{{}}=*\[\r\n]){{0,200}}+)\s*+=?\s*+(?=\{{)")
 # Quirk "texture names": the icon editor wrote whatever was typed, be it a path or several words, and not always a =.
-_ICON_FILE = re.compile(r"\s*+(Texture)\b((?:(?!/\*|\s//)[^;{*\[\r\n]){0,200}?)\s{0,80}+=?\s{0,80}+(?=\{)")
+# Its words are hex, as those of an array of pointers are not.
+_ICON_FILE = re.compile(
+    r"\s*+(Texture)\b((?:(?!/\*|\s//)[^;{\r\n]){0,200}?)\s{0,80}+=?\s{0,80}+(?=\{\s*+0[xX][0-9A-Fa-f]{2})"
+)
 _NEXT_DECLARATOR = re.compile(r"\s*+,\s*+(\w{1,200}+)\s*+=\s*+(?=\{)")
 _CAST = r"\([A-Za-z ]{1,20}+\)"
 _ITEM = re.compile(
@@ -60,7 +63,7 @@ _ITEM = re.compile(
 def stated_drawings(typed: TypedText) -> Iterator[Drawing]:
     """In the order of the text."""
     text = typed.text
-    if not any(word in text for word in ("Cursor", "Texture", "Width")):
+    if not any(word in text for word in ("Cursor", "Texture", "Width", "Format_version")):
         return iter(())
     icon = _ICON_FILE.match(text)
     start = icon.end() if icon else 0  # an icon's name starts no comment or string

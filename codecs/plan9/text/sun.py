@@ -12,7 +12,10 @@ from .shape import BYTE, DEPTHS, LONG, SHORT, Shape
 from .words import Words, runs_of_words
 
 # Sun's loader takes them in any order, and the first of each.
-_PARAMETER = re.compile(r"\b(Format_version|Width|Height|Depth|Valid_bits_per_item) *+= *+([1-9][0-9]{0,7})\b")
+_PARAMETER = re.compile(r"\b(Format_version|Width|Height|Depth|Valid_bits_per_item) *+= *+(-?[0-9]++)")
+_DEFAULTS = {"Width": "64", "Height": "64", "Depth": "1"}  # the loader's
+_SIDE = re.compile(r"[1-9][0-9]{0,7}")
+_WORDS_A_LINE = 8
 _BLANKS = re.compile(r"\s*+")
 
 
@@ -25,10 +28,14 @@ def sun_icons(comments: Iterable[re.Match[str]], code: str, typed: TypedText) ->
         blanks = _BLANKS.match(code, comment.end(), end)
         assert blanks, "it may be empty"
         words = next(runs_of_words(typed, blanks.end(), end))
+        if words.bits < stated_bits and len(words.values) > height * shape.row_words(stated_bits):
+            continue  # a converter made bytes of it, in an order of its own, and kept the comment
         words, bits = _as_items(words, shape, height, stated_bits)
         drawing, wanted = Drawing.of(words, bits, shape, height), height * shape.row_words(bits)
         if drawing.height < height:
-            if not words.values or words.declaration or first_code < comment.start():
+            is_code = words.declaration or first_code < comment.start()
+            is_cut = len(words.values) >= _WORDS_A_LINE and end == len(code) and "}" not in code[words.end :]
+            if not words.values or (is_code and not is_cut):
                 continue  # code that only speaks of the format
             cause = f"a {shape.width}×{height} icon has {wanted:,} words, and this ends after {len(words.values):,}"
             drawing.fault = words.fault or (cause, words.end)
@@ -43,11 +50,13 @@ def sun_icons(comments: Iterable[re.Match[str]], code: str, typed: TypedText) ->
 def _header(comment: str) -> tuple[Shape, int, int] | None:
     """Return the shape, the height and the bits in a word."""
     stated = dict(reversed(_PARAMETER.findall(comment)))
-    depth = stated.get("Depth", "1" if "Format_version" in stated else "")
-    if not ("Width" in stated and "Height" in stated and depth in DEPTHS):
+    if "Format_version" in stated:
+        stated = _DEFAULTS | stated
+    width, height, depth = (stated.get(name, "") for name in _DEFAULTS)
+    if not (_SIDE.fullmatch(width) and _SIDE.fullmatch(height) and depth in DEPTHS):
         return None
     bits = BYTE if stated.get("Valid_bits_per_item") == "8" else SHORT
-    return Shape(int(stated["Width"]), DEPTHS[depth]), int(stated["Height"]), bits
+    return Shape(int(width), DEPTHS[depth]), int(height), bits
 
 
 def _as_items(words: Words, shape: Shape, height: int, stated_bits: int) -> tuple[Words, int]:
