@@ -39,8 +39,9 @@ def tiff(*pages, chained=True):
         tiff((THUMBNAIL, REDUCED | {SUB_IFDS: 0}), (PICTURE, {}), chained=False),
         tiff((PICTURE, {SUB_IFDS: 0}), (THUMBNAIL, REDUCED), chained=False),
         tiff((PICTURE, REDUCED)),
+        tiff((THUMBNAIL, {SUB_IFDS: 0}), (PICTURE, {}), chained=False),
     ],
-    ids=range(6),
+    ids=range(7),
 )
 def test_a_thumbnail_is_not_the_picture(file):
     assert np.array_equal(seen(file, "L", strict=True), PICTURE)
@@ -188,3 +189,33 @@ def test_deep_grey_that_does_not_say_which_end_is_white_is_not_inverted():
     file = tiff((np.array([[0, 0x4040, 0xFFFF]], "<u2"), {258: 16, 279: 6}))
     unsaid = file.replace(struct.pack("<HH", 262, 4), struct.pack("<HH", 263, 4))
     assert seen(unsaid, "L").tolist() == [[0, 0x40, 0xFF]]
+
+
+@pytest.mark.needs("convert", "tiffcp")
+@pytest.mark.parametrize("options", ["-c none", "-c lzw:2", "-B -c zip:2 -r 4"])
+@pytest.mark.parametrize("alpha", ["unassociated", "associated"])
+def test_grey_with_alpha_in_planes(alpha, options):
+    file = piped(f"convert png:- -define tiff:alpha={alpha} a.tif; cat a.tif", by_pillow(noise(19, 21, 2), "PNG"))
+    planar = piped(f"cat > a.tif; tiffcp -p separate a.tif b.tif; tiffcp {options} b.tif c.tif; cat c.tif", file)
+    assert np.array_equal(seen(planar, "LA"), seen(file, "LA"))
+
+
+@pytest.mark.needs("tiffcp")
+def test_a_palette_with_alpha_in_planes_is_not_shown_clear():
+    file = by_pillow(Image.fromarray(noise(5, 5)).quantize(9).convert("PA"), "TIFF")
+    with pytest.raises(Unsupported, match="palette with alpha"):
+        converted(piped("cat > a.tif; tiffcp -p separate a.tif b.tif; cat b.tif", file))
+
+
+@pytest.mark.needs("tiffcp")
+@pytest.mark.parametrize("options", ["-B", "-L", "-B -c lzw:2", "-B -t"])
+def test_16_bit_samples_whose_bits_are_filled_from_the_right(options):
+    deep = np.random.default_rng(0).integers(0, 1 << 16, (5, 7)).astype(np.uint16)
+    file = piped(f"cat > a.tif; tiffcp -f lsb2msb {options} a.tif b.tif; cat b.tif", by_pillow(deep, "TIFF"))
+    assert np.array_equal(seen(file, "L"), np.rint(deep / 257))
+
+
+def test_pillows_own_bound_does_not_count_a_deep_pages_samples_as_pixels(monkeypatch):
+    file = tiff((np.zeros((8, 36), "<u2"), {256: 12, 258: 16, 262: 2, 277: 3, 279: 576}))
+    monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 8 * 12)
+    assert warnings_of(file) == {"depth-reduced"}

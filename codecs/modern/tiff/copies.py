@@ -8,7 +8,7 @@ import io
 import struct
 from collections.abc import Mapping, Sequence
 
-from PIL import TiffImagePlugin
+from PIL import ImageFile, TiffImagePlugin
 
 from ...core.errors import Damaged
 from ...core.source import Source
@@ -40,6 +40,10 @@ class _ByLibtiff(TiffImagePlugin.TiffImageFile):
     @use_load_libtiff.setter
     def use_load_libtiff(self, _: bool) -> None:
         pass
+
+    def load_prepare(self) -> None:
+        """Our limits are checked already. Pillow's would count each byte of a deep page as a pixel."""
+        ImageFile.ImageFile.load_prepare(self)
 
 
 def without_pixels(page: Directory) -> TiffImagePlugin.TiffImageFile:

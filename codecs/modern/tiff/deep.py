@@ -1,10 +1,11 @@
-"""Pages of 16-bit samples.
+"""Pages of 16-bit samples, and of 8-bit grey whose alpha has a plane of its own.
 
-Pillow keeps only the high byte of deep color, and lacks several layouts. Called grey, the same data comes through
-whole, as the numbers that the file holds.
+Pillow keeps only the high byte of deep color, loses that plane, and lacks several layouts. Called 8-bit grey, the same
+data comes through whole, as the bytes that the file holds.
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,7 @@ from .directories import Directory, Field, Tag
 _MODES = {pages.WHITE_IS_ZERO: "L", pages.BLACK_IS_ZERO: "L", pages.RGB: "RGB", pages.CMYK: "CMYK"}
 _ALPHAS = {pages.PREMULTIPLIED: "a", pages.STRAIGHT: "A"}
 _MOST_SAMPLES = 6
-_WITHOUT_PREDICTOR = (0, pages.UNCOMPRESSED, 32773)  # the last is PackBits
+_WITHOUT_PREDICTOR = (0, pages.UNCOMPRESSED, pages.JPEG, 32773)  # the last is PackBits
 _PIECES = (Tag.StripOffsets, Tag.StripByteCounts, Tag.TileOffsets, Tag.TileByteCounts)
 
 
@@ -37,7 +38,7 @@ def load(page: Directory, source: Source, mode: str) -> Image.Image:
         stored = [_samples(_plane(page, number, samples), source, 1) for number in range(len(mode))]
     else:
         stored = [_samples(page, source, samples)[:, :, : len(mode)]]
-    pixels = np.concatenate([narrowed(each, 16) for each in stored], axis=2)
+    pixels = np.concatenate([narrowed(each, 8 * each.itemsize) for each in stored], axis=2)
     return Image.frombytes(mode, (pixels.shape[1], pixels.shape[0]), pixels.data)
 
 
@@ -49,19 +50,20 @@ def _plane(page: Directory, number: int, planes: int) -> Directory:
     return replace(page, fields=fields)
 
 
-def _samples(page: Directory, source: Source, count: int) -> NDArray[np.uint16]:
+def _samples(page: Directory, source: Source, count: int) -> NDArray[Any]:
     width, tile_width = page.integer(Tag.ImageWidth), page.integer(Tag.TileWidth)
+    size = page.integer(Tag.BitsPerSample) // 8
     as_grey: copies.Changes = {
-        Tag.ImageWidth: [width * count],
-        Tag.TileWidth: [tile_width * count] if tile_width else [],
-        Tag.BitsPerSample: [16],
+        Tag.ImageWidth: [width * count * size],
+        Tag.TileWidth: [tile_width * count * size] if tile_width else [],
+        Tag.BitsPerSample: [8],
         Tag.PhotometricInterpretation: [pages.BLACK_IS_ZERO],
         **dict.fromkeys((Tag.SamplesPerPixel, Tag.PlanarConfiguration, Tag.ExtraSamples, Tag.Predictor), ()),
     }
     image = copies.with_pixels(page, source, as_grey)
-    samples = np.asarray(image).astype(np.uint16).reshape(-1, width, count)
+    samples = np.asarray(image).view(f"{page.order}u{size}").astype(f"u{size}").reshape(-1, width, count)
     if page.integer(Tag.Predictor) == pages.DIFFERENCES and page.integer(Tag.Compression) not in _WITHOUT_PREDICTOR:
         for left in range(0, width, tile_width or width):
             tile = samples[:, left : left + (tile_width or width)]
-            np.cumsum(tile, axis=1, dtype=np.uint16, out=tile)
+            np.cumsum(tile, axis=1, dtype=tile.dtype, out=tile)
     return samples

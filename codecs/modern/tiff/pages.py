@@ -73,13 +73,16 @@ def find(source: Source, job: Job) -> tuple[list[Directory], Damaged | None]:
     for start, name in RAW_STARTS.items():
         if re.match(start, head, re.DOTALL):
             raise _camera_raw(name)
-    found, damage = [], None
+    walked, thumbnails, damage = [], set(), None
     try:
-        for directory in _walk(Directories(source, job), job):
+        for directory, parent in _walk(Directories(source, job), job):
             _refuse_camera_raw(directory)
-            found.append((directory, _is_reduced(directory), directory.integer(Tag.ImageWidth)))
+            walked.append((directory, _is_reduced(directory), directory.integer(Tag.ImageWidth)))
+            if parent and _is_thumbnail_of(directory, parent):
+                thumbnails.add(parent.offset)
     except Damaged as error:
         damage = error
+    found = [(directory, reduced or directory.offset in thumbnails, width) for directory, reduced, width in walked]
     widest = max((width for _, reduced, width in found if not reduced), default=0)
     if damage and not widest:  # a thumbnail must not pass for the picture
         raise damage
@@ -87,7 +90,8 @@ def find(source: Source, job: Job) -> tuple[list[Directory], Damaged | None]:
     return [directory for directory, reduced, width in found if not reduced or width >= widest], damage
 
 
-def _walk(directories: Directories, job: Job) -> Iterator[Directory]:
+def _walk(directories: Directories, job: Job) -> Iterator[tuple[Directory, Directory | None]]:
+    """Yield each, and the one whose SubIFD it is."""
     seen = {0}
     waiting: list[tuple[int, Directory | None]] = [(directories.first, None)]
     while waiting:
@@ -103,10 +107,10 @@ def _walk(directories: Directories, job: Job) -> Iterator[Directory]:
                 raise
             job.warn(Notice.METADATA_DROPPED, "a SubIFD that cannot be read")  # editors often leave a stale offset
             continue
-        if parent and _is_reduced(parent):  # a thumbnail that comes first speaks for its picture
+        if parent and _is_thumbnail_of(directory, parent):  # a thumbnail that comes first speaks for its picture
             inherited: dict[int, Field] = {tag: parent.fields[tag] for tag in _OF_THE_WHOLE_FILE if tag in parent}
             directory = replace(directory, fields={**inherited, **directory.fields})
-        yield directory
+        yield directory, parent
         children = directory.integers(Tag.SubIFDs, job.limits.max_frames)
         job.spend_metadata(4 * len(children))
         waiting += [(directory.next, parent), *((child, directory) for child in reversed(children))]
@@ -114,6 +118,11 @@ def _walk(directories: Directories, job: Job) -> Iterator[Directory]:
 
 def _is_reduced(directory: Directory) -> bool:
     return bool(directory.integer(Tag.NewSubfileType) & 1) or directory.integer(Tag.SubfileType) == 2
+
+
+def _is_thumbnail_of(child: Directory, parent: Directory) -> bool:
+    """Not every writer marks it."""
+    return _is_reduced(parent) or parent.integer(Tag.ImageWidth) < child.integer(Tag.ImageWidth)
 
 
 def _refuse_camera_raw(directory: Directory) -> None:

@@ -67,7 +67,9 @@ def _picture(decoder: Decoder, page: Directory, job: Job) -> Picture:
 
 def _plan(page: Directory, source: Source, job: Job) -> tuple[Samples, Load]:
     bits = page.integer(Tag.BitsPerSample, 1)
-    if bits == 16:
+    is_planar = page.integer(Tag.PlanarConfiguration) == pages.PLANAR
+    alpha_apart = is_planar and page.integer(Tag.SamplesPerPixel) == 2 and page.integer(Tag.ExtraSamples) > 0
+    if is_deep := bits == 16 or (bits == 8 and alpha_apart):
         image = Image.new(deep.mode_of(page), (1, 1))
         decode: Load = partial(deep.load, page, source, image.mode)
     else:
@@ -79,7 +81,7 @@ def _plan(page: Directory, source: Source, job: Job) -> tuple[Samples, Load]:
         job.warn(Notice.CHANNELS_DROPPED, "the extra samples that the TIFF does not call alpha")
     image.info["icc_profile"] = page.data(Tag.InterColorProfile)
     samples = plan(NAME, image, job, bits)
-    if bits == 16 and page.integer(Tag.PhotometricInterpretation, pages.BLACK_IS_ZERO) == pages.WHITE_IS_ZERO:
+    if is_deep and page.integer(Tag.PhotometricInterpretation, pages.BLACK_IS_ZERO) == pages.WHITE_IS_ZERO:
         samples = replace(samples, inverted=True)
     return samples, decode
 
