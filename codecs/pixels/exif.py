@@ -1,5 +1,6 @@
 """What we use of EXIF's tags, which are also TIFF's: the orientation and the resolution."""
 
+import re
 import struct
 from collections.abc import Mapping
 from dataclasses import replace
@@ -25,14 +26,25 @@ def read_tags(info: Mapping[Any, Any], job: Job) -> Tags:
     """From an image's `info`. All else that it says of the picture is named as dropped."""
     exif = Image.Exif()
     try:
-        exif.load(info.get("exif") or b"")
+        exif.load(data := info.get("exif") or b"")
         tags: Tags = {tag: exif[tag] for tag in _USED if tag in exif}
+        stated = _stated_tags(data)
     except (OSError, ValueError, SyntaxError, TypeError, struct.error):
         job.warn(Notice.METADATA_DROPPED, "the EXIF data is corrupt, so any orientation in it is unknown")
         return {}
-    if len(exif) > len(tags) or info.get("xmp") or info.get("photoshop"):
+    if stated > len(exif) and _Tag.Orientation not in tags:  # Pillow stops at a bad one, and raises nothing
+        job.warn(Notice.METADATA_DROPPED, "some EXIF tags cannot be read, so any orientation among them is unknown")
+    if stated > len(tags) or info.get("xmp") or info.get("photoshop"):
         warn_of_packets(job)
     return tags
+
+
+def _stated_tags(data: bytes) -> int:
+    """How many the first directory says that it has."""
+    if not (data := re.sub(rb"\A(?:Exif\0\0)+", b"", data)):
+        return 0
+    order = ">" if data.startswith(b"MM") else "<"
+    return int(struct.unpack_from(order + "H", data, struct.unpack_from(order + "I", data, 4)[0])[0])
 
 
 def warn_of_packets(job: Job) -> None:

@@ -130,3 +130,42 @@ def test_zeros_in_place_of_the_end_mark_are_no_pixels():
         converted(stopped)
     top = seen(stopped, salvage=True)
     assert 0 < len(top) < 40 and np.array_equal(top, seen(file)[: len(top)])
+
+
+PAGE = b"<html><body>The connection was reset.</body></html>\r\n" * 40
+
+
+@pytest.mark.parametrize("settings", [{}, {"progressive": True}, {"restart_marker_rows": 1}], ids=range(3))
+@pytest.mark.parametrize("tail", [PAGE, b"the end\n", bytes(20), bytes(range(200)), PLAIN], ids=range(5))
+def test_other_bytes_in_place_of_the_end_mark(settings, tail):
+    file = by_pillow(noise(40, 50), "JPEG", **settings)
+    assert np.array_equal(seen(file[:-2] + tail), seen(file))
+    assert warnings_of(file[:-2] + tail) - {"trailing-data"} == {"truncated"}
+
+
+def test_text_after_a_cut_is_no_pixels():
+    file = by_pillow(noise(40, 50), "JPEG")
+    with pytest.raises(Damaged, match="ends without"):
+        converted(file[:-300] + PAGE)
+    top = seen(file[:-300] + PAGE, salvage=True)
+    assert 0 < len(top) < 40 and np.array_equal(top, seen(file)[: len(top)])
+
+
+def test_the_zeros_that_code_a_flat_bottom_are_pixels():
+    file = by_pillow(Image.new("L", (400, 400), 200), "JPEG", optimize=True)
+    assert bytes(100) in file[-110:]
+    assert np.array_equal(seen(file[:-2], salvage=True), seen(file))
+
+
+@pytest.mark.parametrize("mode", ["L", "RGB", "CMYK"])
+def test_an_end_mark_that_comes_too_early_is_named(mode):
+    file = by_pillow(Image.fromarray(noise(40, 50)).convert(mode), "JPEG")
+    assert "truncated" in warnings_of(file[:-300] + file[-2:])
+    assert "truncated" in warnings_of(file[:-300] + file[-2:], resize="2x")
+    assert "truncated" not in warnings_of(by_pillow(Image.new(mode, (50, 40), (128,) * len(mode)), "JPEG"))
+
+
+@pytest.mark.parametrize("kept", [15, 20, 30, 60])
+def test_exif_that_is_cut_short_is_named(kept):
+    data = exif({274: 6, 282: 204, 283: 98}).tobytes()[:kept]
+    assert warnings_of(by_pillow(noise(4, 4), "JPEG", exif=data)) == {"metadata-dropped"}

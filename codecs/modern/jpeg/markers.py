@@ -12,8 +12,8 @@ NAME = "jpeg"
 START, END = b"\xff\xd8", b"\xff\xd9"
 BASELINE, FIRST_RESTART, SCAN, RESTART_INTERVAL = 0xC0, 0xD0, 0xDA, 0xDD
 
-_PROGRESSIVE, _LOSSLESS = (0xC2, 0xCA), 0xC3
-_FRAMES = (BASELINE, 0xC1, 0xC9, *_PROGRESSIVE, _LOSSLESS)
+_EXTENDED, _PROGRESSIVE, _LOSSLESS = 0xC1, (0xC2, 0xCA), 0xC3
+_FRAMES = (BASELINE, _EXTENDED, 0xC9, *_PROGRESSIVE, _LOSSLESS)
 _BEYOND_LIBJPEG = {
     **dict.fromkeys((0xC5, 0xC6, 0xC7, 0xCD, 0xCE, 0xCF, 0xDE), "hierarchical JPEG"),
     0xCB: "lossless JPEG with arithmetic coding",
@@ -23,7 +23,6 @@ _MARKER = re.compile(rb"\xff[\xc0-\xcf\xd8-\xfe]")  # restart markers count as a
 _COEFFICIENTS = 64
 _WINDOW = 1 << 16
 _COST_OF_A_SEGMENT = 64
-_LEAST_PADDING = 64  # a download that stopped leaves zeros, which libjpeg would take for pixels
 
 
 @dataclass(slots=True)
@@ -34,12 +33,15 @@ class Outline:
     last_scan: int = 0  # where its data starts
     end: int = 0
     has_end_mark: bool = False
-    is_padded: bool = False  # zeros stand where the end mark should, and `end` is before them
     finished: set[tuple[int, int]] = field(default_factory=set)  # components and coefficients with all their bits
 
     @property
     def is_lossless(self) -> bool:
         return self.process == _LOSSLESS
+
+    @property
+    def is_sequential_huffman(self) -> bool:
+        return self.process in (BASELINE, _EXTENDED)
 
     @property
     def has_every_scan(self) -> bool:
@@ -75,18 +77,7 @@ def outline(source: Source, job: Job) -> Outline:
     _check_frame(found.frame)
     found.has_end_mark = source.read(at, 2) == END
     found.end = at + len(END) * found.has_end_mark
-    if not found.has_end_mark and at - (zeros := _start_of_zeros(source, found.last_scan, at)) >= _LEAST_PADDING:
-        found.end, found.is_padded = zeros, True
     return found
-
-
-def _start_of_zeros(source: Source, start: int, end: int) -> int:
-    """Of those that end this stretch. One that follows 0xFF is part of the code."""
-    for stop in range(end, start, -_WINDOW):
-        first = max(start, stop - _WINDOW)
-        if data := source.read(first, stop - first).rstrip(b"\0"):
-            return first + len(data) + data.endswith(b"\xff")
-    return start
 
 
 def _next_marker(source: Source, offset: int) -> int:

@@ -27,6 +27,7 @@ _WORKING_BYTES = 8
 _JFIF_UNITS = {0: exif.NO_UNIT, 1: exif.INCH, 2: exif.CENTIMETER}
 _MIRRORS_X, _MIRRORS_Y = (2, 3, 7, 8), (3, 4, 6, 7)  # orientations, by what they do to the stored picture
 _PADDING = b"\0\xff \r\n\x1a"
+_MIDDLE_GREYS = b"\x7f\x80"
 _MP_ENTRIES, _MP_THUMBNAILS = 0xB002, 1
 _PROFILE = b"ICC_PROFILE\0"
 _GAIN_MAP = re.compile(rb"hdr-gain-map|HDRGainMap|hdrgainmap|urn:iso:std:iso:ts:21496")
@@ -115,32 +116,46 @@ class _View:
             self._job.reserve(self.outline.end + coefficients)
             image = salvage.opened(self._source.read(0, self.outline.end))
             image.draft(None, (stored.width // factor, stored.height // factor))
+            self._note_an_early_end(image)
             return image
 
         header = replace(stored, width=-(-stored.width // factor), height=-(-stored.height // factor))
         return self._decoder.picture(header, self._samples, load, self._job, self._orientation, self._start)
 
+    def _note_an_early_end(self, image: Image.Image) -> None:
+        """libjpeg leaves grey what the data does not reach, so only a grey last pixel is worth a closer look."""
+        outline, corner = self.outline, image.crop((image.width - 1, image.height - 1, *image.size)).tobytes()
+        if outline.is_sequential_huffman and not corner.strip(_MIDDLE_GREYS):
+            self._job.hold_whole(self._stored.width, self._stored.height)
+            if not salvage.LastScan(self._source, outline).is_whole():
+                self._job.warn(Notice.TRUNCATED, "the JPEG's data ends before its picture does, and the rest is grey")
+
     def _unended(self) -> Picture:
         stored, job, end = self._stored, self._job, self._start + self.outline.end
-        load = partial(salvage.ended, self._source, self.outline)
-        whole = self._decoder.picture(stored, self._samples, load, job, self._orientation, end)
+        scan = partial(salvage.LastScan, self._source, self.outline)
+        whole = self._decoder.picture(stored, self._samples, lambda: scan().ended(), job, self._orientation, end)
 
         @cache
-        def sound_rows() -> int:
+        def examined() -> tuple[bool, int]:
+            """Whether it needs no salvage, and how many rows to give."""
             job.hold_whole(stored.width, stored.height)
+            job.reserve(4 * self.outline.end)
             with self._decoder.faults_as_damage(end):
-                rows = salvage.true_rows(self._source, self.outline)
-            return whole.header.height if rows == stored.height else rows if self._orientation <= 2 else 0
+                if scan().is_whole_before_other_bytes():
+                    return True, whole.header.height
+                rows = scan().true_rows() if job.options.get(SALVAGE) else 0
+            return False, whole.header.height if rows is None else rows if self._orientation <= 2 else 0
 
         def bands() -> Bands:
-            left = rows = sound_rows() if job.options.get(SALVAGE) or self.outline.is_padded else 0
+            is_sound, rows = examined()
+            left = rows
             for band in whole.bands() if rows else ():
                 if left > 0:
                     yield band[:left]
                 left -= len(band)
             lacks = "only its end mark is missing" if rows == whole.header.height else "it ends without its end mark"
-            if rows < whole.header.height or not self.outline.is_padded:
+            if not is_sound:
                 raise Damaged(NAME, f"the file is truncated: {lacks}", end)
-            job.warn(Notice.TRUNCATED, "the picture is whole, but zeros stand where its end mark should")
+            job.warn(Notice.TRUNCATED, "other bytes stand where the end mark should, so the last pixels may be wrong")
 
         return Picture(whole.header, bands)
