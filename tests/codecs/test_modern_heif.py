@@ -76,3 +76,9 @@ def test_another_codec_in_the_container_is_unsupported():
 def test_the_size_is_checked_before_any_decoding(file):
     with pytest.raises(LimitExceeded, match="max_row_bytes"):
         converted(file, limits=Limits(max_row_bytes=2))
+
+
+@pytest.mark.parametrize("file", [HEIC, AVIF], ids=["heic", "avif"])
+def test_a_motion_photos_video_is_trailing_data(file):
+    assert warnings_of(file + b"\0\0\0\x0dmpvdvideo") == warnings_of(file + AVIF) == {"trailing-data"}
+    assert warnings_of(file + b"\0\0\0\x0dfreespace") == set()

@@ -8,6 +8,7 @@ from ...core.errors import Damaged
 from ...core.source import Source
 
 _FULL_BOX = 4  # a version and flags come first
+_OF_THE_PICTURE = (b"ftyp", b"meta", b"moov", b"mdat", b"free", b"skip")
 _MOST_BOXES = 1 << 14
 _LONGEST_TABLE = 1 << 20
 
@@ -41,12 +42,22 @@ def find(source: Source, *path: bytes) -> Source:
     return source
 
 
+def first_file(source: Source) -> Source:
+    """Without any that was appended to it, whose boxes the decoders would take for its own."""
+    end = 0
+    for kind, _, stated in children(source):
+        if kind == b"ftyp" and end:
+            return source.slice(0, end)
+        end = stated
+    return source
+
+
 def end_of(format: str, source: Source) -> int:
-    """Where the last whole box ends."""
+    """Where the last box of the picture ends. A motion photo's video may follow, in a box of its own."""
     end = 0
     for kind, _, stated in children(source):
         if stated <= source.size:
-            end = stated
+            end = stated if kind in _OF_THE_PICTURE else end
         elif kind in (b"ftyp", b"meta", b"moov", b"mdat"):
             raise Damaged(format, f"the file ends before the {stated:,} bytes that it states", source.size)
     return end

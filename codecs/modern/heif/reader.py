@@ -40,7 +40,7 @@ def is_heic(head: bytes, source: Source) -> bool:
 def read_heic(source: Source, job: Job) -> Iterator[Picture]:
     import pi_heif  # type: ignore[import-untyped]
 
-    decoder = _decoder(HEIC, source, job)
+    decoder, source = _decoder(HEIC, source, job), boxes.first_file(source)
     if boxes.find(source, b"moov").size:
         if not boxes.find(source, b"meta").size:
             raise Unsupported(HEIC, "a HEIF sequence without a still picture cannot be read")
@@ -99,7 +99,7 @@ def _lacking_features_as_unsupported() -> Iterator[None]:
 def read_avif(source: Source, job: Job) -> Iterator[Picture]:
     from PIL import AvifImagePlugin
 
-    decoder = _decoder(AVIF, source, job)
+    decoder, source = _decoder(AVIF, source, job), boxes.first_file(source)
     with decoder.faults_as_damage():
         image = AvifImagePlugin.AvifImageFile(as_file(source))
         decoder.admit(*image.size)
@@ -130,8 +130,8 @@ def read_avif(source: Source, job: Job) -> Iterator[Picture]:
 
 def _decoder(format: str, source: Source, job: Job) -> Decoder:
     job.reserve(3 * source.size)
-    if not source.only_padding_from(end := boxes.end_of(format, source)):
-        job.warn(Notice.TRAILING_DATA, f"{source.size - end:,} bytes follow the last box")
+    if not source.only_padding_from(end := boxes.end_of(format, boxes.first_file(source))):
+        job.warn(Notice.TRAILING_DATA, f"{source.size - end:,} bytes follow the picture's last box")
     if b"tmap" in boxes.brands(source.read(0, 256)):
         job.warn(Notice.METADATA_DROPPED, "the HDR gain map")
     return Decoder(format, source, job, _WORKING_BYTES)
