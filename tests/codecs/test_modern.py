@@ -243,7 +243,16 @@ def test_what_follows_a_plain_pnm():
     assert warnings_of(file + b"3 4\n") == warnings_of(file + b"words") == {"trailing-data"}
 
 
-@pytest.mark.parametrize(("sample", "words"), [(b"256", "over the header's 255"), (b"x", "is not a sample")])
+def test_plain_samples_may_have_signs():
+    assert seen(b"P2 3 1 255\n+1 -0 +255\n", "L", strict=True).tolist() == [[1, 0, 255]]
+    for shift in range(5):  # a sign at the end of a chunk
+        assert (seen(b"P2 500 500 255\n" + b" " * shift + b"+123 " * 250_000, "L") == 123).all()
+
+
+@pytest.mark.parametrize(
+    ("sample", "words"),
+    [(b"256", "over the header's 255"), *((word, "is not a sample") for word in (b"x", b"-1", b"-01", b"+ 1", b"++1"))],
+)
 def test_a_bad_plain_sample_is_named_and_the_rows_before_it_are_salvaged(sample, words):
     file = b"P2 1 2 255 7 %s\n" % sample
     with pytest.raises(Damaged, match=words):

@@ -12,6 +12,7 @@ from ...core.job import Job
 from ...core.source import CHUNK_BYTES, Source
 
 _COMMENT = re.compile(rb"#[^\r\n]*")
+_SIGN = re.compile(rb"(?<!\S)(?:\+(?=[0-9])|-(?=0+(?!\S)))")  # printf can write both +1 and -0
 _FOREIGN = re.compile(rb"[^0-9\s]")
 _LONGEST_NUMBER = 10
 _USUAL_BYTES_A_SAMPLE = 8
@@ -28,6 +29,8 @@ def rewrite(source: Source, offset: int, count: int, largest: int, one_digit_eac
     sink, fault = job.working_spool(), None
     while count and offset < source.size and not fault:
         text = _whole_words(source, offset, min(CHUNK_BYTES, _USUAL_BYTES_A_SAMPLE * count + 256), job)
+        if not one_digit_each and (b"+" in text or b"-" in text):
+            text = _SIGN.sub(b" ", text)
         if foreign := _FOREIGN.search(text):
             text, fault = text[: foreign.start()], f"{quoted(text[foreign.start() :], 8)} is not a sample"
         values, ends = _numbers(text, count, one_digit_each)
@@ -48,7 +51,7 @@ def _whole_words(source: Source, offset: int, size: int, job: Job) -> bytes:
             job.spend_metadata(len(rest))
             data += rest
     elif offset + len(data) < source.size:
-        data = data[:size] + (data[size:].rstrip(b"0123456789") or re.split(rb"[^0-9]", data[size:])[0])
+        data = data[:size] + (data[size:].rstrip(b"+-0123456789") or re.split(rb"[^-+0-9]", data[size:])[0])
     return _COMMENT.sub(lambda comment: b" " * len(comment[0]), data)
 
 
