@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Protocol, cast
 
-from isal import isal_zlib
+from isal import igzip_lib
 
 from ..core.errors import Damaged
 from ..core.job import Job
@@ -19,9 +19,9 @@ if sys.version_info >= (3, 14):
 else:
     from backports import zstd
 
-InflateError = cast(type[Exception], isal_zlib.error)  # its stub calls it an instance
+InflateError = cast(type[Exception], igzip_lib.IsalError)  # its stub calls it an instance
 
-_STEP = 1 << 16
+_STEP = 1 << 17  # ISA-L needs a gzip header in one piece, and its extra field may have 64 KiB
 _FAULTS = (InflateError, OSError, lzma.LZMAError, zstd.ZstdError)
 _LARGEST_ZSTD_WINDOW = {zstd.DecompressionParameter.window_log_max.value: 31}  # as `zstd --long=31` writes
 
@@ -37,21 +37,6 @@ class _Decompressor(Protocol):
     def unused_data(self) -> bytes: ...
 
     def decompress(self, data: bytes, max_length: int, /) -> bytes: ...
-
-
-class _Gunzip:
-    """ISA-L's zlib interface, as the others have it."""
-
-    def __init__(self) -> None:
-        self._stream = isal_zlib.decompressobj(wbits=31)
-        self.eof, self.needs_input, self.unused_data = False, True, b""
-
-    def decompress(self, data: bytes, max_length: int, /) -> bytes:
-        stream = self._stream
-        result = stream.decompress(stream.unconsumed_tail + data, max_length)
-        self.eof, self.unused_data = stream.eof, stream.unused_data
-        self.needs_input = not stream.unconsumed_tail and len(result) < max_length
-        return result
 
 
 @dataclass(frozen=True)
@@ -92,7 +77,7 @@ def _leading_zeros(data: bytes) -> int:
     return len(data) - len(data.lstrip(b"\0"))
 
 
-GZIP = StreamKind("gzip", (b"\x1f\x8b",), _Gunzip)
+GZIP = StreamKind("gzip", (b"\x1f\x8b",), lambda: igzip_lib.IgzipDecompressor(igzip_lib.DECOMP_GZIP))
 BZIP2 = StreamKind("bzip2", (b"BZh",), bz2.BZ2Decompressor)
 XZ = StreamKind("xz", (b"\xfd7zXZ\0",), lambda: lzma.LZMADecompressor(lzma.FORMAT_XZ), is_padded=True)
 ZSTD = StreamKind(

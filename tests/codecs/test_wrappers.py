@@ -10,7 +10,7 @@ import pytest
 from paleopix.codecs import Damaged, LimitExceeded, Limits, UnknownFormat
 from paleopix.codecs.containers.streams import zstd
 from paleopix.codecs.containers.wrappers import without_wrapper_suffix
-from tests.support.building import img_set, tarred
+from tests.support.building import gzipped, img_set, tarred
 from tests.support.pictures import blocks, converted, info, noise, piped, saved, seen, warnings_of
 
 PIXELS = np.concatenate([noise(200, 300), blocks(1200, 300, levels=2), np.zeros((9, 300, 3), np.uint8)])
@@ -45,6 +45,12 @@ def test_each_program_s_output_is_read(name, command):
     packed = piped(command, FILE)
     assert (info(packed)["wrappers"], warnings_of(packed)) == ([name], set())
     assert np.array_equal(seen(packed), PIXELS)
+
+
+def test_a_gzip_header_may_have_the_longest_extra_field_and_a_name():
+    plain = gzipped(FILE)
+    header = plain[:3] + b"\x0c" + plain[4:10] + b"\xff\xff" + bytes(0xFFFF) + b"a.pic\0"
+    assert np.array_equal(seen(header + plain[10:]), PIXELS)
 
 
 @every_wrapper
