@@ -22,7 +22,9 @@ from .rows import NAME, stacks
 # Quirk "comments first": some files have them before STARTFONT, and bdftopcf lets them pass.
 _START = re.compile(r"\s*(?:COMMENT[^\r\n]*[\r\n]\s*)*STARTFONT[ \t]+[0-9]")
 _LINE = re.compile(r"\s*([^ \t\r\n]+)([^\r\n]*)")
-_ROWS = re.compile(r"((?:\s+[0-9A-Fa-f]++(?!\S))*+)\s+ENDCHAR")
+# Quirk "comments anywhere": to X11, any line that starts so is one, even among a glyph's rows.
+_COMMENT = re.compile(r"COMMENT[ \t]?([^\r\n]*+)")
+_ROWS = re.compile(r"((?:\s+(?:[0-9A-Fa-f]++(?!\S)|COMMENT[^\r\n]*+))*+)\s+ENDCHAR")
 _NUMBERS = {"ENCODING": 1, "DWIDTH": 1, "BBX": 4, "FONTBOUNDINGBOX": 4, "CHARS": 1, "FONT_ASCENT": 1, "FONT_DESCENT": 1}
 _WORKED_OUT_AGAIN = ("STARTFONT", "STARTPROPERTIES", "ENDPROPERTIES", "SWIDTH", "METRICSSET")
 _PROPERTY = re.compile(r"[!-~]+")
@@ -75,11 +77,20 @@ class _Parser:
             if not line:
                 raise self._damaged(f"the file ends before {ends[0]}")
             keyword, rest, self.at = line[1], line[2], line.end()
-            if keyword == "COMMENT":
-                self.job.spend_metadata(len(line[0]))
-                self.comments.append(self.typed.as_bytes(rest[1:].rstrip()) if rest.strip() else b"")
+            if keyword.startswith("COMMENT"):
+                self._take_comments(line[0])
             else:
                 yield keyword, rest
+
+    def _take_comments(self, text: str) -> str:
+        """Keep them, and return the rest."""
+
+        def keep(comment: re.Match[str]) -> str:
+            self.job.spend_metadata(len(comment[0]))
+            self.comments.append(self.typed.as_bytes(comment[1].rstrip()) if comment[1].strip() else b"")
+            return ""
+
+        return _COMMENT.sub(keep, text)
 
     def _numbers(self, keyword: str, rest: str) -> list[int]:
         count, largest = _NUMBERS[keyword], (1 << 31) - 1 if keyword in ("ENCODING", "CHARS") else LARGEST_METRIC // 2
@@ -160,7 +171,7 @@ class _Parser:
         found = _ROWS.match(self.typed.text, self.at)
         if not found:
             raise self._damaged(f"the glyph {quoted(name)} does not end with rows of hex and ENDCHAR")
-        rows, digits = found[1].split(), (width + 7) // 8 * 2
+        rows, digits = self._take_comments(found[1]).split(), (width + 7) // 8 * 2
         if width and len(rows) != height:
             raise self._damaged(f"the glyph {quoted(name)} has {len(rows):,} rows, but its BBX says {height:,}")
         if set(map(len, rows)) != {digits}:  # Quirk "row padding": X11 cuts a long row, and fills a short one

@@ -104,6 +104,13 @@ def test_damage_is_named_and_the_glyphs_before_it_are_salvaged(right, wrong, cau
     assert glyphs_in(as_bdf(bdf().replace(right, wrong), salvage=True))[1] == GLYPHS[1]
 
 
+@pytest.mark.parametrize("comment", [b"COMMENT hi", b"COMMENT-hi"])
+@pytest.mark.parametrize("before", [b"STARTFONT", b"STARTCHAR g2", b"BBX 2 3", b"40\n80\n", b"ENDCHAR"])
+def test_a_comment_may_stand_on_any_line(comment, before):
+    written, warnings = converted(bdf().replace(before, comment + b"\n" + before, 1), "bdf")
+    assert (glyphs_in(written), warnings) == (GLYPHS, set()) and b"hi\n" in written
+
+
 def test_missing_glyphs_and_grey_ones_are_not_passed_over():
     assert warnings_of(bdf().replace(b"CHARS 3", b"CHARS 4")) == {"truncated"}
     with pytest.raises(Unsupported, match="'2' bits"):

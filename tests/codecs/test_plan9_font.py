@@ -40,6 +40,7 @@ def outcomes(files, **options):
     [
         b"4 3\n0x40 0x4f s\n0x400 0x400 2 s\n",
         b"4\t3\t0100 0117\ts 1024 1024 02 ./s",
+        b"\f4\v3\n0x40 0x4f\vs\f0x400 0x400 2\fs\n\f",
         b"4\r\n3\r\n0X40 79 0 s\r\n0x400 0x400 0x2 s\r\n\x1a",
         "4 3\n0x40 0x4f s\n0x400 0x400 2 s\n".encode("utf-16"),
     ],

@@ -14,9 +14,10 @@ from ...core.text import TypedText
 NAME = "plan9-font"
 
 _NUMBER = r"(0[xX][0-9A-Fa-f]{1,8}|0[0-7]{0,11}|[1-9][0-9]{0,9})"
-_GAP = r"[ \t\r\n]++"
-_HEADER = re.compile(rf"[ \t\r\n]*+{_NUMBER}{_GAP}{_NUMBER}(?={_GAP}[0-9])")
-_RANGE = re.compile(rf"{_GAP}{_NUMBER}{_GAP}{_NUMBER}{_GAP}(?:{_NUMBER}{_GAP}(?=[^ \t\r\n]))?([^\0-\x20]++)")
+_BLANK = r"[ \t-\r]"  # \s would also take some bytes of a name in UTF-8
+_GAP = rf"{_BLANK}++"
+_HEADER = re.compile(rf"{_BLANK}*+{_NUMBER}{_GAP}{_NUMBER}(?={_GAP}[0-9])")
+_RANGE = re.compile(rf"{_GAP}{_NUMBER}{_GAP}{_NUMBER}{_GAP}(?:{_NUMBER}{_GAP}(?=[^ \t-\r]))?([^\0-\x20]++)")
 
 
 @dataclass(frozen=True, slots=True)
@@ -56,7 +57,7 @@ def parse(data: bytes) -> Index | None:
             break
         index.ranges.append(Range(first, last, start, readable(typed.as_bytes(found[4]))))
         at = found.end()
-    if rest := typed.text[at:].strip(" \t\r\n\0\x1a"):
+    if rest := typed.text[at:].strip(" \t\r\n\f\v\0\x1a"):
         cause = f"{quoted(rest.splitlines()[0])} is not a range of characters and a subfont's name"
         index.damage = Damaged(NAME, cause, typed.byte_offset(at))
     return index
