@@ -235,3 +235,10 @@ def test_a_jpeg_that_is_shrunk_while_decoded_still_agrees_with_pillow(orientatio
 def test_a_resized_row_is_within_its_limit():
     with pytest.raises(LimitExceeded, match="max_row_bytes"):
         saved(PIXELS, "png", resize="1000x1", fit="fill", limits=Limits(max_row_bytes=2999))
+
+
+@pytest.mark.parametrize("filter", ["lanczos", "area"])
+def test_color_that_an_old_file_left_under_clear_pixels_makes_no_halo(filter):
+    clear_white_and_black = b.plan9("k8a8", (0, 0, 2, 1), [0, 255, 255, 0])
+    data, warnings = converted(clear_white_and_black, resize="7x1", fit="fill", filter=filter)
+    assert (shown(data, "RGBA")[:, :, :3].max(), warnings) == (0, {"alpha-clamped"})
