@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sized
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any, Unpack
@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 
 from ..core.cpus import usable_cpus
-from ..core.errors import BadOption
+from ..core.errors import BadOption, Lossy
 from ..core.files import read_path, read_stream, write_atomically
 from ..core.hints import as_keywords
 from ..core.job import Allowance, Job
@@ -27,13 +27,15 @@ from ..pipeline.opening import Opened, open_files, stem_of
 from ..pixels.alpha import with_straight_alpha
 from ..pixels.color import without_palette
 from ..pixels.whole import to_array, to_pillow
-from .given import picture_of, split_metadata
+from .given import delay_of, picture_of, split_metadata
 from .keywords import ConversionOptions, ReadingOptions, SavingOptions
 
 FilePath = str | os.PathLike[str]
 Input = FilePath | bytes | IO[bytes] | list[FilePath] | tuple[FilePath, ...]
 Output = FilePath | IO[bytes]
 Warnings = dict[str, str]
+
+_OF_THE_ENCODING = {"to", "from", "effort", "compress"}  # these options ask for no change to the picture
 
 
 @dataclass(frozen=True)
@@ -107,7 +109,24 @@ def convert(
 ) -> Warnings:
     """Convert to the format that `to` or the output's extension names, and return what was lost or guessed."""
     with output_job(output, options, limits) as job:
-        return deliver(conversion.convert(open_files(_sources(file, job), job), job), output, job)
+        result = conversion.convert(open_files(_sources(file, job), job), job)
+        lost = [code for code in sorted(job.warnings) if code.is_loss]
+        if lost and as_text(options).keys() <= _OF_THE_ENCODING and _is_among(output, file):
+            detail = (
+                f"the output is the input, which would suffer {', '.join(lost)}; write elsewhere, or pass strict=false"
+            )
+            raise Lossy(detail, warnings=list(map(str, lost)))
+        return deliver(result, output, job)
+
+
+def _is_among(output: Output, file: Input) -> bool:
+    """By any name or link. A loop that gives each file the extension .png meets this at every PNG."""
+    if isinstance(output, str | os.PathLike) and not isinstance(file, bytes):
+        for part in file if isinstance(file, list | tuple) else [file]:
+            with suppress(OSError, AttributeError):  # the output is new, or the stream is of no file
+                if os.path.samefile(output, part if isinstance(part, str | os.PathLike) else part.fileno()):
+                    return True
+    return False
 
 
 def save(
@@ -119,15 +138,17 @@ def save(
 ) -> Warnings:
     """Like `convert`, for one picture in memory or several.
 
-    An array has bytes shaped (height, width) or (height, width, 1 to 4).
+    An array has bytes shaped (height, width) or (height, width, 1 to 4). One of four axes holds frames.
     """
-    given: Iterable[Savable] = [picture] if isinstance(picture, Frame | Image.Image | np.ndarray) else picture
+    is_one_array = isinstance(picture, np.ndarray) and picture.ndim != 4
+    given: Any = [picture] if is_one_array or isinstance(picture, Frame | Image.Image) else picture
     several = not (isinstance(given, Sized) and len(given) == 1)
     described, rest = split_metadata(options)
     with output_job(output, rest, limits, several) as job:
         pictures = []
-        for frame in given:  # each is taken at once, since Pillow's iterator gives one image over and over
-            pictures.append(described(_picture(frame, several, job)))
+        for frame in given:  # each is taken at once, since an iterator may give one image or array over and over
+            is_lent = isinstance(frame, np.ndarray) and not isinstance(given, list | tuple | np.ndarray)
+            pictures.append(described(_picture(frame.copy() if is_lent else frame, several, job)))
             job.limits.check("max_frames", len(pictures), "pictures to save")
         if not pictures:
             raise ValueError("there is no picture to save")
@@ -141,7 +162,7 @@ def _picture(given: Savable, is_a_frame: bool, job: Job) -> Picture:
         return picture_of(given)
     picture = from_pillow(given, job)
     if is_a_frame and (duration := given.info.get("duration")) is not None:
-        return replace(picture, header=replace(picture.header, delay=round(duration)))
+        return replace(picture, header=replace(picture.header, delay=delay_of(duration)))
     return picture
 
 

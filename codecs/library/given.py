@@ -1,7 +1,9 @@
 """What a caller hands to `save`, as pictures and headers."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from numbers import Real
 from operator import index
 from typing import Any
 
@@ -17,6 +19,13 @@ def picture_of(array: Array) -> Picture:
     if pixels.dtype != np.uint8 or np.ndim(array) not in (2, 3) or not pixels.size or pixels.shape[2] > 4:
         raise ValueError(f"an array of {pixels.dtype} shaped {np.shape(array)} is not a picture of bytes")
     return from_array(Header(pixels.shape[1], len(pixels), LAYOUT_OF_CHANNELS[pixels.shape[2]]), pixels)
+
+
+def delay_of(duration: Any) -> int:
+    """Pillow's `duration` is whatever a caller has put there."""
+    if not (isinstance(duration, Real) and 0 <= float(duration) < math.inf):
+        raise BadOption(f"an image's duration must be milliseconds from 0, not {duration!r}")
+    return round(float(duration))
 
 
 def split_metadata(keywords: Mapping[str, object]) -> tuple[Callable[[Picture], Picture], dict[str, object]]:

@@ -9,7 +9,7 @@ import pytest
 from PIL import Image, ImageFile, ImageSequence
 
 import paleopix.codecs
-from paleopix.codecs import BadOption, Damaged, LossWarning, RowWriter
+from paleopix.codecs import BadOption, Damaged, LossWarning, Lossy, RowWriter
 from paleopix.codecs.core.cpus import usable_cpus
 from tests.support import building as b
 from tests.support.pictures import info, metadata, noise, saved, seen
@@ -192,3 +192,48 @@ def test_pillow_loads_the_rows_that_a_cut_utah_file_has(monkeypatch):
     monkeypatch.setattr(ImageFile, "LOAD_TRUNCATED_IMAGES", True)
     with pytest.warns(LossWarning, match="truncated"):
         assert np.array_equal(np.asarray(Image.open(io.BytesIO(cut)))[-4:], PIXELS[-4:])
+
+
+def test_save_takes_each_frame_of_an_array_that_is_drawn_on_again():
+    def film():
+        canvas = np.empty_like(PIXELS)
+        for level in range(3):
+            canvas[:] = level
+            yield canvas
+
+    data = saved(film(), "rle")
+    assert [seen(data, frame=n).max() for n in range(3)] == [0, 1, 2]
+
+
+def test_save_takes_a_stack_of_frames():
+    assert saved(np.stack([PIXELS, 255 - PIXELS]), "rle") == saved([PIXELS, 255 - PIXELS], "rle")
+
+
+@pytest.mark.parametrize("duration", [-5, [10, 20], float("nan")], ids=str)
+def test_a_duration_that_is_no_time_is_refused(duration):
+    image = Image.fromarray(PIXELS)
+    image.info["duration"] = duration
+    with pytest.raises(BadOption, match="duration"):
+        saved([image, image], "png")
+
+
+@pytest.mark.parametrize("name", ["a.png", "link.png"])
+@pytest.mark.parametrize("options", [{}, {"to": "png", "effort": "small"}], ids=str)
+def test_an_input_is_not_replaced_by_less_unasked(tmp_path, name, options):
+    (tmp_path / "link.png").symlink_to("a.png")
+    Image.fromarray(np.uint16([[1, 1000]])).save(deep := io.BytesIO(), "png")
+    for original in deep.getvalue(), saved([PIXELS, 255 - PIXELS], "png"):
+        (path := tmp_path / "a.png").write_bytes(original)
+        with path.open("rb") as stream:
+            for given in path, [path], stream:
+                with pytest.raises(Lossy, match="strict=False"):
+                    paleopix.codecs.convert(given, tmp_path / name, **options)
+        assert path.read_bytes() == original
+
+
+@pytest.mark.parametrize("options", [{"strict": False}, {"frame": 0}, {"resize": "7x"}], ids=str)
+def test_a_file_is_changed_in_place_when_asked(tmp_path, options):
+    (path := tmp_path / "a.png").write_bytes(saved([PIXELS, 255 - PIXELS], "png"))
+    paleopix.codecs.convert(path, path, **options)
+    assert len(info(path)["frames"]) == 1
+    assert paleopix.codecs.convert(path, path) == {}
