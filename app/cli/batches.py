@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from paleopix.codecs.batch import ON_ERROR, Outcome, counts, plan, run_task, warn_of_the_whole
+from paleopix.codecs.batch import Outcome, counts, fatal_failures, plan, run_task, warn_of_the_whole
 from paleopix.codecs.pipeline import Job, Source, as_flags
 
 from . import outputs
@@ -72,4 +72,4 @@ def _exit(outcomes: Sequence[Outcome], job: Job) -> Exit:
     codes = {outcome.error["code"] for outcome in outcomes if outcome.status == "failed" and outcome.error}
     if FileProblem.code in codes:
         return Exit.FILE
-    return Exit.PICTURE if outputs.Stale.code in codes or (codes and job.options.value(ON_ERROR) == "fail") else Exit.OK
+    return Exit.PICTURE if outputs.Stale.code in codes or fatal_failures(outcomes, job) else Exit.OK

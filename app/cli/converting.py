@@ -27,6 +27,8 @@ from .inputs import STANDARD_STREAM, is_folder, paths_read_for, source_of
 def convert(
     inputs: Sequence[str], output: str, given: dict[str, str], limits: Limits, *, force: bool, check: bool, jobs: int
 ) -> Exit:
+    if not output:  # as from a variable that is not set; `Path` would take it for the current folder
+        raise BadOption("the output's name is empty")
     if check and output == STANDARD_STREAM:
         raise BadOption("--check compares with files; name one, or a folder")
     for_many = [option.name for option in BATCH_OPTIONS if option.name in given]
@@ -40,6 +42,8 @@ def convert(
         return Exit.OK
     if output == STANDARD_STREAM:
         raise BadOption("a folder's pictures cannot go to standard output; name a folder")
+    if given.get("animate") == "True" and _names_a_file(output) and not (output.endswith(os.sep) or is_folder(output)):
+        raise BadOption("--animate takes one file of several frames; for a folder of outputs, end its name with /")
     from .batches import convert_into_folder  # one picture starts faster without it
 
     given = {name: value for name, value in given.items() if not (check and name == GALLERY.name)}
@@ -56,9 +60,12 @@ def options_for_file(output: str, given: dict[str, str]) -> dict[str, str]:
 
 def _is_batch(inputs: Sequence[str], output: str, has_batch_flags: bool) -> bool:
     """The flags count, since a shell's pattern may match only one file."""
-    names_a_file = output == STANDARD_STREAM or TO.name in options_for_name(Path(output).name, {})
     many = has_batch_flags or len(inputs) > 1 or bool(ARCHIVE_NAME.search(inputs[0]))
-    return output.endswith(os.sep) or (many and not names_a_file) or any(map(is_folder, (output, *inputs)))
+    return output.endswith(os.sep) or (many and not _names_a_file(output)) or any(map(is_folder, (output, *inputs)))
+
+
+def _names_a_file(output: str) -> bool:
+    return output == STANDARD_STREAM or TO.name in options_for_name(Path(output).name, {})
 
 
 def _into_file(inputs: Sequence[str], output: str, force: bool, check: bool, job: Job) -> None:

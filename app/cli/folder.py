@@ -9,7 +9,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from paleopix.codecs.batch import GALLERY, GALLERY_PAGE, MANIFEST, Outcome, Task, manifest, reports
+from paleopix.codecs.batch import GALLERY, GALLERY_PAGE, MANIFEST, Outcome, Task, manifest, reports, sha256
 from paleopix.codecs.pipeline import Job, Source, remove_dead_drafts, target_of, write_atomically
 
 from . import outputs
@@ -17,6 +17,7 @@ from .exits import name_as_text, say
 from .inputs import OWN_PREFIX, Found, is_folder
 
 # Where outputs lie among the inputs, this lists them until the manifest does: even a killed run's are then known.
+# Each line has a name and a sha256, so that an edited output, or another file of that name, is not taken for ours.
 _CLAIMS = f"{OWN_PREFIX}outputs"
 
 
@@ -50,9 +51,7 @@ class OutputFolder:
         self._files = [argument for argument in arguments if not is_folder(argument)]
         self._folders = [os.path.join(os.path.realpath(argument), "") for argument in filter(is_folder, arguments)]
         self._overlaps = any(self._root.startswith(top) or top.startswith(self._root) for top in self._folders)
-        self._claims: set[str] = set()
-        with suppress(OSError, ValueError):
-            self._claims = set(json.loads((path / _CLAIMS).read_bytes()))
+        self._claims = _read_claims(path / _CLAIMS)
         self._originals = outputs.Originals(self._files)
 
     def inputs_among(self, found: Sequence[Found]) -> list[Found]:
@@ -85,13 +84,16 @@ class OutputFolder:
                 raise FileExistsError(errno.EEXIST, why, str(self.path / MANIFEST))
         _make_folder(self.path)
         if self._overlaps:
-            self._claim({name for name in (*planned, *pages) if self.path / name not in self._originals} | self._claims)
+            for name, (_, digest) in self._earlier.outputs.items():  # an interruption may replace their manifest
+                if name in planned and self.path / name not in self._originals:
+                    self._claims.setdefault(name, set()).add(digest)
+            self._keep_claims(self._claims)
 
     def deliver(self, name: str, data: Source) -> None:
         path = self.path / name
         if not os.path.isdir(path.parent):
             _make_folder(path.parent)
-        outputs.write(path, data, self._originals, self._force)
+        self._write(name, data, self._force)
 
     def finish(self, tasks: Sequence[Task], outcomes: Sequence[Outcome]) -> None:
         """There are fewer outcomes than tasks after an interruption."""
@@ -107,40 +109,62 @@ class OutputFolder:
             written = reports(outcomes, self._job)
             self._write_reports(written)
             recorded = {*written, *(outcome.output for outcome in outcomes)}
-            self._claim({name for name in self._claims - recorded if os.path.lexists(self.path / name)})
+            rest = {name: said for name, said in _read_claims(self.path / _CLAIMS).items() if name not in recorded}
+            self._keep_claims({name: said for name, said in rest.items() if _digest(self.path / name) in said})
 
     def _is_output(self, file: Found, is_set_aside: bool, names: set[str]) -> bool:
         name, earlier = name_as_text(file.path.removeprefix(self._root)), self._earlier
-        if name in self._claims or (name == MANIFEST and earlier.to) or self._is_unedited_page(name):
+        if (name == MANIFEST and earlier.to) or self._is_unedited_page(name):
+            return True
+        if name in self._claims and (is_set_aside or _digest(file.path) in self._claims[name]):
             return True
         if name not in earlier.outputs:
             return False
         # Beside the inputs, a file that was edited, or whose input has gone, may be somebody's only copy.
         made_from, digest = earlier.outputs[name]
         is_this_batch_s = earlier.to == target_of(self._job.options).name and made_from in names
-        return is_set_aside or (is_this_batch_s and file.member.name not in earlier.inputs and _has(file.path, digest))
+        may_be_ours = is_this_batch_s and file.member.name not in earlier.inputs
+        return is_set_aside or (may_be_ours and _digest(file.path) == digest)
 
     def _is_unedited_page(self, name: str) -> bool:
-        return name in self._earlier.pages and _has(self.path / name, self._earlier.pages[name])
+        return name in self._earlier.pages and _digest(self.path / name) == self._earlier.pages[name]
 
     def _write_reports(self, written: Mapping[str, bytes]) -> None:
         """The manifest comes last, since it vouches for the earlier pages until they are replaced."""
         try:
             for name in written.keys() - {MANIFEST}:
-                may_replace = self._force or self._is_unedited_page(name)
-                outputs.write(self.path / name, Source.of(written[name]), self._originals, may_replace)
+                self._write(name, Source.of(written[name]), self._force or self._is_unedited_page(name))
         finally:
             self._write_manifest(written[MANIFEST])
 
     def _write_manifest(self, content: bytes) -> None:
         outputs.write(self.path / MANIFEST, Source.of(content), self._originals, self._force or bool(self._earlier.to))
 
-    def _claim(self, names: set[str]) -> None:
-        self._claims = names
-        if names:
-            write_atomically(self.path / _CLAIMS, [json.dumps(sorted(names)).encode()], overwrite=True)
+    def _write(self, name: str, data: Source, may_replace: bool) -> None:
+        if self._overlaps and self.path / name not in self._originals:
+            with open(self.path / _CLAIMS, "ab") as file:  # in one write, since other processes append too
+                file.write(_claim(name, sha256(data)))
+        outputs.write(self.path / name, data, self._originals, may_replace)
+
+    def _keep_claims(self, claims: Mapping[str, set[str]]) -> None:
+        if lines := sorted(_claim(name, digest) for name, digests in claims.items() for digest in digests):
+            write_atomically(self.path / _CLAIMS, lines, overwrite=True)
         else:
             (self.path / _CLAIMS).unlink(missing_ok=True)
+
+
+def _claim(name: str, digest: str) -> bytes:
+    return f"{json.dumps([name, digest])}\n".encode()
+
+
+def _read_claims(path: Path) -> dict[str, set[str]]:
+    claims: dict[str, set[str]] = {}
+    with suppress(OSError), path.open("rb") as lines:
+        for line in lines:
+            with suppress(ValueError, TypeError):  # a full disk may have cut it
+                name, digest = json.loads(line)
+                claims.setdefault(name, set()).add(digest)
+    return claims
 
 
 def _make_folder(path: Path) -> None:
@@ -150,9 +174,8 @@ def _make_folder(path: Path) -> None:
         raise NotADirectoryError(errno.ENOTDIR, os.strerror(errno.ENOTDIR), error.filename) from None
 
 
-def _has(path: str | Path, digest: str) -> bool:
-    if not os.path.isfile(path):
-        return False
-    with suppress(OSError), open(path, "rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest() == digest
-    return False
+def _digest(path: str | Path) -> str | None:
+    if os.path.isfile(path):
+        with suppress(OSError), open(path, "rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    return None

@@ -6,12 +6,12 @@ A batch is three steps, `plan_batch`, `run_tasks` and `zip_of_results`. A scan i
 
 from ..containers.archives import ARCHIVE_NAME
 from ..core.members import Member
-from .archive import reports, warn_of_the_whole, zip_of_results
+from .archive import fatal_failures, reports, warn_of_the_whole, zip_of_results
 from .manifest import counts, manifest
 from .options import BATCH_OPTIONS, GALLERY, ON_ERROR, SCAN_OPTIONS, batch_options, given_options, scan_options
 from .packing import Packed, borrowers, pack, unpack
 from .plan import GALLERY_PAGE, MANIFEST, Task, expand, expand_files, plan, plan_batch
-from .run import Outcome, failed_task, fetch, run_task, run_tasks
+from .run import Outcome, failed_task, fetch, run_task, run_tasks, sha256
 from .scan import refuse_unmet, scan_task, scan_tasks, survey
 from .schemas import BatchCounts, Manifest, ManifestRow, ScanCounts, ScannedFile, Survey
 
@@ -39,6 +39,7 @@ __all__ = [
     "expand",
     "expand_files",
     "failed_task",
+    "fatal_failures",
     "fetch",
     "given_options",
     "manifest",
@@ -52,6 +53,7 @@ __all__ = [
     "scan_options",
     "scan_task",
     "scan_tasks",
+    "sha256",
     "survey",
     "unpack",
     "warn_of_the_whole",

@@ -17,8 +17,9 @@ from .run import Outcome, sha256
 
 def zip_of_results(outcomes: Sequence[Outcome], job: Job) -> tuple[Source, int]:
     """The last step. Return the ZIP, and how many of the files failed."""
-    if job.options.value(ON_ERROR) == "fail":
-        refuse_failures(outcomes, ", and on_error=continue returns the rest")
+    fatal = fatal_failures(outcomes, job)
+    may_go_on = not any(outcome.is_required for outcome in fatal)
+    refuse_failures(fatal, ", and on_error=continue returns the rest" if may_go_on else "")
     sink = job.spool()
     with ZipWriter(sink) as archive:
         for outcome in outcomes:
@@ -29,6 +30,12 @@ def zip_of_results(outcomes: Sequence[Outcome], job: Job) -> tuple[Source, int]:
     for code in {code for outcome in outcomes for code in outcome.warnings}:
         job.warn(Notice(code), f"see {MANIFEST}")
     return sink.source(), counts(outcomes)["failed"]
+
+
+def fatal_failures(outcomes: Sequence[Outcome], job: Job) -> list[Outcome]:
+    """Those that fail the batch. on_error=continue does not waive what is required."""
+    all_count = job.options.value(ON_ERROR) == "fail"
+    return [outcome for outcome in outcomes if outcome.status == "failed" and (all_count or outcome.is_required)]
 
 
 def reports(outcomes: Sequence[Outcome], job: Job) -> dict[str, bytes]:

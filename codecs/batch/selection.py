@@ -35,6 +35,10 @@ class Selection:
             raise BatchFailed(f"no file matches {listed}{example}", files=[], patterns=idle)
         for pattern in self._idle(INCLUDE, names):
             self._job.warn(Notice.OPTION_IGNORED, f"no file matches include={quoted(pattern, 200)}")
+        for pattern in self._idle(EXCLUDE, names):  # one may well exclude what is not there, but this is a slip
+            if any(map(_matcher([within := f"{pattern.rstrip('/')}/*"]), names)):
+                advice = f"for a folder, use exclude={quoted(within, 200)}"
+                self._job.warn(Notice.OPTION_IGNORED, f"no file matches exclude={quoted(pattern, 200)}; {advice}")
 
     def _idle(self, option: Option[list[str]], names: Sequence[str]) -> list[str]:
         return [pattern for pattern in self._job.options.get(option) or [] if not any(map(_matcher([pattern]), names))]

@@ -1,20 +1,22 @@
 """Two files' pixels, side by side, a band at a time."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..containers.archives import archive_kind, members
 from ..core.errors import PaleopixError
+from ..core.fonts import font_of
 from ..core.format import HEAD_BYTES
 from ..core.job import Job
 from ..core.model import RGB, Array, Bands, Header, Picture
-from ..core.options import ALPHA, FRAME, Options
+from ..core.options import ALPHA, CHANNEL, FRAME, Options
 from ..core.source import Source
 from ..pixels.alpha import with_straight_alpha
 from ..pixels.color import without_palette
-from .frames import prepared
+from .conversion import READING_OPTIONS
+from .frames import prepared, stored_channels
 from .opening import Opened, gather, open_files
 
 _MARK = (255, 0, 0)
@@ -41,12 +43,24 @@ class Difference:
         return f"all {self.pixels:,} pixels are " + (f"within {self.largest} of 255" if self.largest else "the same")
 
 
-def frames_to_compare(opened: Opened, job: Job) -> list[Picture]:
-    """All of them, unless `frame` names one."""
+def frames_to_compare(opened: Opened, job: Job, other: Opened | None = None) -> list[Picture]:
+    """All of them, unless `frame` names one. A lone frame or channel stands for the one chosen from `other`'s."""
+    if other:
+        given = job.options.given.items()
+        unneeded = _choices(other) - _choices(opened)
+        job = replace(
+            job, options=Options({name: text for name, text in given if name not in unneeded}, READING_OPTIONS)
+        )
     if job.options.get(FRAME):
         return opened.chosen(job)
     job.spend_pixels(sum(picture.header.width * picture.header.height for picture in opened.frames))
     return prepared(opened.frames, job)
+
+
+def _choices(opened: Opened) -> set[str]:
+    """The options that have several things in this file to choose from."""
+    counts = {FRAME: len(opened.frames), CHANNEL: max(len(stored_channels(frame).names) for frame in opened.frames)}
+    return {option.name for option, count in counts.items() if count > 1}
 
 
 def compare(ours: list[Picture], theirs: list[Picture], job: Job, tolerance: int = 0) -> Difference:
@@ -94,7 +108,24 @@ def staleness(kept: Source, fresh: Source, conversion: Job) -> str:
             difference = compare(ours, theirs, job)
         except PaleopixError as error:
             return f"it cannot be read: {error.message.partition('; ')[0]}"
-    return str(difference) if difference else ""
+    if difference:
+        return str(difference)
+    for one, other in zip(ours, theirs, strict=True):
+        was, now = _behavior(one.header), _behavior(other.header)
+        if changed := [name for name in was if name in now and was[name] != now[name]]:
+            return f"its pixels are the same, but not its {changed[0]}"
+    return ""
+
+
+def _behavior(header: Header) -> dict[str, object]:
+    """The metadata that says how the pixels are used. An optimizer may strip it, but never changes it."""
+    font = font_of(header)
+    found = {
+        "timing": None if header.delay is None else (header.delay, header.loop),
+        "hotspot": header.details and header.details.describe().get("hotspot"),
+        "font metrics": font and (font.height, font.ascent, font.glyphs),
+    }
+    return {name: value for name, value in found.items() if value}
 
 
 def _shown_by(output: Source, job: Job) -> tuple[str, list[Picture]]:

@@ -68,6 +68,8 @@ def test_nothing_is_overwritten_without_force(tmp_path):
         ("convert in/pot.rle -o x.jpg --strict", 1, "lossy-compression"),
         ("convert in/pot.rle -o x.png --chan k8", 2, "effort"),
         ("convert in/pot.rle -o x.xcf", 2, "--to"),
+        ("convert in --output=", 2, "name is empty"),
+        ("convert in -o film.gif --animate", 2, "one file of several frames"),
         ("convert absent -o x.png", 3, "absent"),
         ("convert in/pot.rle -o absent/x.png", 3, "absent/x.png"),
         ("info absent in/pot.rle", 3, "absent"),

@@ -13,6 +13,7 @@ from paleopix.codecs import Limits, convert
 from paleopix.codecs.core.hints import as_flags, as_keywords
 from tests.support import building as b
 from tests.support.pictures import noise, saved, shown
+from tests.support.samples.fonts import subfont
 from tests.support.server import PALEOPIX
 from tests.support.trees import files_in, paleopix, plant
 
@@ -194,3 +195,65 @@ def test_a_batch_s_flag_makes_a_batch_of_one_file():
     assert set(files_in("out")) == {"film.png", "manifest.json"}
     refused = paleopix("convert in/art/film.rle -o film.png --on-error continue")
     assert (refused.returncode, b"--on-error is for a folder" in refused.stderr) == (2, True)
+
+
+@pytest.mark.parametrize("broken", [b"", RLE[:19]], ids=["empty", "cut"])
+def test_going_on_after_errors_does_not_waive_what_is_required(broken):
+    plant("in", {"broken.rle": broken})
+    assert paleopix("convert in -o out --on-error continue --require art/*").returncode == 0
+    for check in ("", "--check"):
+        assert paleopix(f"convert in -o out --on-error continue --require *.rle {check}").returncode == 1
+
+
+@pytest.mark.parametrize(
+    ("line", "before", "after", "said"),
+    [
+        ("film.rle -o out.gif --animate", "--delay 50", "--delay 70", "timing"),
+        ("film.rle -o out.png --animate", "--loop 1", "--loop 2", "timing"),
+        ("dot.png -o out.c", "--hotspot 0,0", "--hotspot 1,2", "hotspot"),
+        ("subfont -o out.bdf", "--first 48", "--first 64", "font metrics"),
+        ("subfont -o out.font.zip", "--first 48", "--first 64", "font metrics"),
+    ],
+)
+def test_check_sees_what_changes_how_the_pixels_are_used(line, before, after, said):
+    film = RLE + saved(255 - PIXELS, "utah-rle")
+    plant(".", {"film.rle": film, "dot.png": saved(np.zeros((16, 16), np.uint8), "png"), "subfont": subfont()})
+    assert paleopix(f"convert {line} {before}").returncode == 0
+    done = paleopix(f"convert {line} {after} --check")
+    assert (done.returncode, said in done.stderr.decode()) == (1, True)
+
+
+def test_check_passes_a_font_s_picture_whose_metadata_was_stripped():
+    plant(".", {"subfont": subfont()})
+    assert paleopix("convert subfont -o out.png --metadata strip").returncode == 0
+    assert paleopix("convert subfont -o out.png --check").returncode == 0
+
+
+@pytest.mark.parametrize(
+    ("original", "flags"),
+    [
+        (RLE + saved(255 - PIXELS, "utah-rle"), "--frame 1"),
+        (RLE, "--channel b"),
+        (noise(8, 8, 1).tobytes(), "--from pico-raw"),
+        (saved(np.zeros((16, 16), np.uint8), "plan9-cursor"), "--cursor merged"),
+    ],
+    ids=["frame", "channel", "from", "cursor"],
+)
+def test_diff_finds_a_file_the_same_as_what_the_same_flags_made_of_it(original, flags):
+    plant(".", {"old": original})
+    assert paleopix(f"convert old -o new.png {flags}").returncode == 0
+    for pair in ("old new.png", "new.png old"):
+        done = paleopix(f"diff {pair} {flags}")
+        assert (done.returncode, b"option-ignored" in done.stderr) == (0, False)
+
+
+def test_diff_names_a_flag_that_fits_neither_file():
+    line = "diff in/art/deep/one.bit in/art/deep/one.bit"
+    assert paleopix(f"{line} --frame 1").returncode == 2
+    assert b"option-ignored" in paleopix(f"{line} --cursor merged").stderr
+
+
+def test_a_pattern_that_names_a_folder_and_so_excludes_nothing_is_named():
+    for pattern in ("art", "art/"):
+        assert b"--exclude 'art/*'" in paleopix(f"scan in --exclude {pattern}").stderr
+    assert b"warning" not in paleopix("scan in --exclude absent --exclude art/*").stderr

@@ -213,3 +213,40 @@ def test_replacing_keeps_the_mode_and_writes_through_a_link(how, mode):
     convert("in/x.rle", "out/x.png") if how == "library" else paleopix(how)
     assert os.path.islink("out/x.png") and files_in("elsewhere")["real"].startswith(b"\x89PNG")
     assert (os.listdir("elsewhere"), stat.S_IMODE(os.stat("elsewhere/real").st_mode)) == (["real"], mode)
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
+def test_what_is_put_beside_the_inputs_after_an_interruption_is_an_input(number):
+    plant("in", MANY)
+    with under_way("convert in -o in --jobs 1", "in") as process:
+        process.send_signal(number)
+        process.wait()
+    mine = dict.fromkeys(["0/0.png", "notes.png"], ORIGINAL)  # an edited output, and a name that was only planned
+    plant("in", mine)
+    paleopix("convert in -o in --force")
+    assert mine.items() <= files_in("in").items()
+    assert mine.keys() <= {row["input"] for row in manifest_in("in")["files"]}
+
+
+def test_an_output_that_was_edited_after_a_refused_run_is_an_input():
+    plant("a", {"x.rle": RLE})
+    assert paleopix("convert a -o a").returncode == 0
+    plant("a", {"x.rle": OTHER_RLE})
+    assert paleopix("convert a -o a").returncode == 3
+    plant("a", {"x.png": ORIGINAL})
+    paleopix("convert a -o a --force")
+    assert files_in("a")["x.png"] == ORIGINAL
+
+
+@pytest.mark.parametrize("out", ["in", "in/out"])
+def test_an_interrupted_renewal_still_knows_the_earlier_outputs(out):
+    line = f"convert in -o {out} --jobs 1 --force --gallery"
+    plant("in", MANY)
+    assert paleopix(line).returncode == 0
+    finished = files_in("in")
+    for path in Path(out).glob("0/*.png"):
+        path.unlink()
+    with under_way(line, out) as process:
+        process.terminate()
+        assert process.wait() == 143
+    assert (paleopix(line).returncode, files_in("in")) == (0, finished)

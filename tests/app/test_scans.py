@@ -95,3 +95,12 @@ def test_an_archive_that_cannot_be_opened_is_never_skipped(server):
     parts = {"a.7z": SEVEN_ZIP, "b.zip": LFS_POINTER, "c.tar": b.tarred(TREE)[:600], "picture.tar": RLE}
     failed = problem(server.post("/batch", **form(parts)), 422, "batch-failed")["files"]
     assert [row["input"] for row in failed] == ["a.7z", "b.zip", "c.tar"]
+
+
+def test_going_on_after_errors_does_not_waive_what_is_required(server):
+    files = b.zipped(TREE | BROKEN | {"cut.rle": RLE[:19]})
+    assert server.post("/batch?on_error=continue&require=art/deep/*", files).status == 200
+    for more in ("", "&on_error=continue"):
+        refusal = problem(server.post(f"/batch?require=art/*{more}", files), 422, "batch-failed")
+        assert {row["input"] for row in refusal["files"]} == {*BROKEN, *([] if more else ["cut.rle"])}
+        assert "on_error" not in refusal["detail"]
