@@ -169,3 +169,8 @@ def test_an_end_mark_that_comes_too_early_is_named(mode):
 def test_exif_that_is_cut_short_is_named(kept):
     data = exif({274: 6, 282: 204, 283: 98}).tobytes()[:kept]
     assert warnings_of(by_pillow(noise(4, 4), "JPEG", exif=data)) == {"metadata-dropped"}
+
+
+def test_zeros_do_not_stand_in_for_the_last_few_bytes():
+    with pytest.raises(Damaged):
+        converted(by_pillow(noise(40, 50), "JPEG", quality=100, optimize=True)[:-4] + bytes(900))

@@ -42,7 +42,8 @@ class LastScan:
         return self._outline.has_every_scan and next(self._first_differences(end), None) is None
 
     def is_whole_before_other_bytes(self) -> bool:
-        return self.is_whole(min(self._filling + _BY_CHANCE, len(self._data) - len(END) * (not self._is_followed)))
+        end = self._filling + (_BY_CHANCE if self._data[-1] else 0)  # code seldom ends in a zero
+        return self.is_whole(min(end, len(self._data) - len(END) * (not self._is_followed)))
 
     def true_rows(self) -> int | None:
         """None for all."""
