@@ -27,7 +27,8 @@ NAME = "bmp"
 
 _FILE_HEADER = 14
 _CORE, _OS2_SHORT, _V3, _OS2, _V4, _V5 = 12, 16, 56, 64, 108, 124  # kinds of header, by their sizes
-_PLAIN, _BITFIELDS = 0, 3
+_PLAIN, _RUN_LENGTHS, _BITFIELDS = 0, (1, 2), 3
+_END_OF_BITMAP, _LONGEST_SKIP = b"\0\1", b"\0\2\xff\xff"
 _COMPRESSIONS = {4: "a JPEG inside", 5: "a PNG inside", 6: "alpha bit fields", 11: "CMYK", 12: "CMYK", 13: "CMYK"}
 _OS2_COMPRESSIONS = {3: "OS/2's Huffman coding", 4: "OS/2's 24-bit run-length coding"}
 _ARGB_1555 = struct.pack("<4I", 0x7C00, 0x3E0, 0x1F, 0x8000)
@@ -43,11 +44,13 @@ def read(source: Source, job: Job) -> Iterator[Picture]:
     with decoder.faults_as_damage():
         image = _open(source)
         decoder.admit(*image.size, len(image.getbands()))
-        samples, load = plan(NAME, image, job), partial(_open, source)
+        samples = plan(NAME, image, job)
+    coded = _skipping_to_the_end(source, start, info, image.height, job) if compression in _RUN_LENGTHS else source
+    load = partial(_open, coded)
     if _GREY_BITS.get(image.mode, bits) != bits:  # Pillow drops a palette of greys, and takes the depth from its length
         greys = (0, 255) if image.mode == "1" else range(256)
         samples = Samples(Layout("palette", palette=bytes(grey for grey in greys for _ in "rgb")))
-        load = partial(_open_as_colored, source, _FILE_HEADER + kind)
+        load = partial(_open_as_colored, coded, _FILE_HEADER + kind)
     elif (bits, compression) == (16, _BITFIELDS) and kind >= _V3 and info[40:56] == _ARGB_1555:
         samples = Samples(Layout("rgb", "straight"))
         load = partial(_open_with_alpha_bit, source.slice(start), image.size, is_top_down=info[11] > 127)
@@ -71,6 +74,16 @@ def _check_layout(kind: int, bits: int, compression: int) -> None:
         raise Unsupported(NAME, f"a BMP with {feature} cannot be read")
     if bits in (2, 64):
         raise Unsupported(NAME, f"a {bits}-bit BMP cannot be read, only one of 1, 4, 8, 16, 24 or 32 bits a pixel")
+
+
+def _skipping_to_the_end(source: Source, start: int, info: bytes, height: int, job: Job) -> Source:
+    """The runs may end before the picture does, which Pillow would take for a cut."""
+    size = int.from_bytes(info[20:24], "little")
+    end = (start + size if size else source.size) - len(_END_OF_BITMAP)
+    if source.read(end, len(_END_OF_BITMAP)) != _END_OF_BITMAP:
+        return source
+    job.reserve(2 * end)
+    return Source.of(source.read(0, end) + _LONGEST_SKIP * (height // 255 + 1))
 
 
 def _open(source: Source) -> Image.Image:

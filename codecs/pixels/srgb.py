@@ -83,11 +83,25 @@ def parse_profile(data: bytes, space: Space) -> Conversion | None:
 
 
 def _by_transform(transform: ImageCms.ImageCmsTransform, mode: str) -> Conversion | None:
-    def change(colors: NDArray[Any]) -> Array:
+    def of_levels(colors: NDArray[Any]) -> Array:
         image = Image.frombytes(mode, colors.shape[1::-1], _in_8_bits(colors).tobytes())
         return np.asarray(transform.apply(image))[:, :, : len(mode)]
 
+    def change(colors: NDArray[Any]) -> Array:
+        return _between_levels(of_levels, colors) if is_steep and colors.dtype != np.uint8 else of_levels(colors)
+
+    greys = np.arange(256, dtype=np.uint8).repeat(len(mode)).reshape(1, 256, -1)
+    is_steep = mode != "CMYK" and np.diff(of_levels(greys).astype(np.int16), axis=1).max() > 2
     return _unless_idle(Conversion(len(mode), change, f"{mode} colors were converted to sRGB by their profile"))
+
+
+def _between_levels(of_levels: Callable[[Array], Array], deep: NDArray[Any]) -> Array:
+    """Pillow transforms only 8 bits, and in a linear picture's shadows one such level is a dozen of sRGB's."""
+    light = (colorimetry.srgb_curve(np.arange(256) / 255) * _LINEAR_LEVELS).astype(np.float32)
+    below = np.minimum(deep // 257, 254).astype(np.uint8)
+    low, high = light.take(of_levels(below)), light.take(of_levels(below + np.uint8(1)))
+    mixed = low + (high - low) * (deep / np.float32(257) - below) + np.float32(0.5)
+    return np.asarray(_encoded().take(mixed.astype(np.uint16)))
 
 
 def from_primaries(primaries: Primaries, gamma: float | None, space: Space) -> Conversion | None:

@@ -264,3 +264,24 @@ def test_a_plain_pnm_of_many_chunks():
     pixels = noise(500, 400)
     lines = (b" ".join(b"%d" % value for value in row) for row in pixels.reshape(-1, 100).tolist())
     assert np.array_equal(seen(b"P3 400 500 255\n" + b" # 12 34\n".join(lines) + b"\n"), pixels)
+
+
+def test_a_run_length_bmp_may_end_before_its_last_pixel():
+    head = struct.pack("<2s8xIIiiHHI12xI4x", b"BM", 62, 40, 2, 600, 1, 8, 1, 2) + b"\1\2\3\0\4\5\6\0"
+    assert seen(head + b"\1\1\0\1", strict=True)[-2:].tolist() == [[[3, 2, 1]] * 2, [[6, 5, 4], [3, 2, 1]]]
+    with pytest.raises(Damaged):
+        converted(head + b"\1\1")
+
+
+@pytest.mark.needs("convert")
+@pytest.mark.parametrize("format", ["png64", "tiff"])
+def test_deep_linear_samples_keep_their_shadows(format, tmp_path):
+    curve = SRGB.index(b"para") + 8
+    (tmp_path / "linear.icc").write_bytes(SRGB[:curve] + b"\0\0\0\0\0\1\0\0" + SRGB[curve + 8 :])
+    pixels = noise(20, 20, 4) // 4
+    light = np.where(pixels < 11, pixels / 255 / 12.92, ((pixels / 255 + 0.055) / 1.055) ** 2.4)
+    deep = np.rint(np.dstack([light[:, :, :3], pixels[:, :, 3] / 255]) * 0xFFFF).astype(">u2")
+    make = f"convert -size 20x20 -depth 16 -endian MSB rgba:- -profile {tmp_path}/linear.icc {format}:-"
+    file = piped(make, deep.tobytes())
+    assert np.abs(seen(file, "RGBA") - pixels.astype(int)).max() <= 1
+    assert warnings_of(file) == {"colors-converted", "depth-reduced"}

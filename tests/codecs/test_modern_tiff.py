@@ -219,3 +219,16 @@ def test_pillows_own_bound_does_not_count_a_deep_pages_samples_as_pixels(monkeyp
     file = tiff((np.zeros((8, 36), "<u2"), {256: 12, 258: 16, 262: 2, 277: 3, 279: 576}))
     monkeypatch.setattr(Image, "MAX_IMAGE_PIXELS", 8 * 12)
     assert warnings_of(file) == {"depth-reduced"}
+
+
+@pytest.mark.needs("raw2tiff", "tiffcp", "tiffset")
+@pytest.mark.parametrize(("samples", "colors", "extra"), [(3, "cielab", ""), (5, "rgb", "tiffset -s 338 2 2 0 a.tif;")])
+def test_planes_show_the_same_as_interleaved_samples(samples, colors, extra):
+    make = f"cat > raw; raw2tiff -M -w 7 -l 5 -b {samples} -p {colors} raw a.tif; {extra} cat a.tif"
+    file = piped(make, noise(5, 7, samples).tobytes())
+    planar = piped("cat > a.tif; tiffcp -p separate a.tif b.tif; cat b.tif", file)
+    assert np.array_equal(seen(planar, "RGBA"), seen(file, "RGBA"))
+
+
+def test_a_volumes_further_slices_are_named():
+    assert warnings_of(tiff((PICTURE, {32997: 2}))) == {"frames-dropped"}

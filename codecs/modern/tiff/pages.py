@@ -11,7 +11,7 @@ from ...core.source import Source
 from ..modes import NO_RANGE
 from .directories import NAME, Directories, Directory, Field, Tag
 
-WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE, CMYK = 0, 1, 2, 3, 5
+WHITE_IS_ZERO, BLACK_IS_ZERO, RGB, PALETTE, CMYK, LAB = 0, 1, 2, 3, 5, 8
 UNCOMPRESSED, LZW, OLD_JPEG, JPEG = 1, 5, 6, 7
 PREMULTIPLIED, STRAIGHT = 1, 2
 INTERLEAVED, PLANAR = 1, 2

@@ -18,6 +18,8 @@ from . import copies, deep, pages
 from .directories import ASCII, NAME, Directory, Tag
 from .libtiff import complaints
 
+_IMAGE_DEPTH = 32997
+_STRAIGHT_MODES = ("L", "LA", "RGB", "RGBA")
 _AS_IN_EXIF = (Tag.Orientation, Tag.XResolution, Tag.YResolution, Tag.ResolutionUnit)
 
 
@@ -58,6 +60,8 @@ def _picture(decoder: Decoder, page: Directory, job: Job) -> Picture:
             job.tolerate(Damaged(NAME, heard.of_pixels, 0), anything_read=True)
         return image
 
+    if (slices := page.integer(_IMAGE_DEPTH)) > 1:
+        job.warn(Notice.FRAMES_DROPPED, f"only the first of a volume's {slices:,} slices is read")
     if any(tag in page for tag in pages.PACKETS):
         exif.warn_of_packets(job)
     tags: exif.Tags = {tag: value for tag in _AS_IN_EXIF for value in page.numbers(tag, 1)}
@@ -67,9 +71,7 @@ def _picture(decoder: Decoder, page: Directory, job: Job) -> Picture:
 
 def _plan(page: Directory, source: Source, job: Job) -> tuple[Samples, Load]:
     bits = page.integer(Tag.BitsPerSample, 1)
-    is_planar = page.integer(Tag.PlanarConfiguration) == pages.PLANAR
-    alpha_apart = is_planar and page.integer(Tag.SamplesPerPixel) == 2 and page.integer(Tag.ExtraSamples) > 0
-    if is_deep := bits == 16 or (bits == 8 and alpha_apart):
+    if is_deep := deep.is_needed(page):
         image = Image.new(deep.mode_of(page), (1, 1))
         decode: Load = partial(deep.load, page, source, image.mode)
     else:
@@ -83,6 +85,9 @@ def _plan(page: Directory, source: Source, job: Job) -> tuple[Samples, Load]:
     samples = plan(NAME, image, job, bits)
     if is_deep and page.integer(Tag.PhotometricInterpretation, pages.BLACK_IS_ZERO) == pages.WHITE_IS_ZERO:
         samples = replace(samples, inverted=True)
+    elif is_deep and samples.conversion and image.mode in _STRAIGHT_MODES:  # while the samples have all their bits
+        decode = partial(deep.load, page, source, image.mode, partial(samples.conversion.apply, job=job))
+        samples = replace(samples, conversion=None)
     return samples, decode
 
 
