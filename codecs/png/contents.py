@@ -107,6 +107,8 @@ class _Sorter:
             if found.is_critical or kind in _OF_FRAMES or not job.options.get(SALVAGE):
                 raise _bad_checksum(found)
             job.warn(Notice.METADATA_DROPPED, f"chunk {kind.decode()} fails its checksum")
+            if kind == b"tRNS":  # that is part of the picture, and counts under metadata=strip too
+                job.warn(Notice.TRUNCATED, "the transparency is lost with its chunk")
         elif kind == b"IDAT":
             self._extend(self._default, found)
         elif kind in _OF_FRAMES:

@@ -206,3 +206,8 @@ def test_bytes_after_the_stream_but_within_its_chunk(after, warnings):
 def test_a_row_is_within_its_limit_before_it_is_made():
     with pytest.raises(LimitExceeded, match="max_row_bytes"):
         converted(p.still(GREYS, 8, 0), limits=Limits(max_row_bytes=2))
+
+
+def test_transparency_that_fails_its_checksum_is_more_than_metadata():
+    file = p.still(noise(2, 2), 8, 2, png_chunk(b"tRNS", bytes(6))[:-1] + b"x")
+    assert warnings_of(file, salvage=True, metadata="strip") == {"truncated"}
