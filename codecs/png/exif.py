@@ -7,10 +7,17 @@ from ..core.model import Bands, Header, Picture, cut_into_bands
 from ..pixels.exif import orientation_in, read_tags, with_density_in
 from ..pixels.whole import to_array
 
-KEYWORDS = (b"Raw profile type exif", b"Raw profile type APP1")
+_STARTS = (b"Exif\0", b"II*\0", b"MM\0*")
 
 
-def from_raw_profile(text: bytes) -> bytes:
+def in_text(keyword: bytes, text: bytes) -> bytes:
+    """The EXIF data, if any. An APP1 profile may hold XMP instead."""
+    if keyword == b"Raw profile type APP1":
+        return data if (data := _from_raw_profile(text)).startswith(_STARTS) else b""
+    return _from_raw_profile(text) if keyword == b"Raw profile type exif" else b""
+
+
+def _from_raw_profile(text: bytes) -> bytes:
     """ImageMagick's form: a name, a length, and lines of hex."""
     try:
         return bytes.fromhex(b"".join(text.split(None, 2)[2].split()).decode())

@@ -57,8 +57,8 @@ def from_chunks(contents: Contents, header: Header, job: Job) -> tuple[Header, b
 
     comments, echo, exif_data = list(header.comments), _joined(header.comments), small.get(b"eXIf", b"")
     for keyword, text in texts:
-        if keyword in exif.KEYWORDS and not exif_data:
-            exif_data = exif.from_raw_profile(text)
+        if not exif_data and (found := exif.in_text(keyword, text)):
+            exif_data = found
         elif keyword.startswith(_PACKETS):
             job.warn(Notice.METADATA_DROPPED, f"the text {quoted(keyword)}")
         elif keyword != carried.KEYWORD and (keyword, text) != (_COMMENT, echo):

@@ -186,6 +186,13 @@ def test_an_orientation_turns_the_pixels_and_the_resolution(form):
     assert warnings_of(file) == set()
 
 
+def test_xmp_in_an_app1_profile_does_not_hide_the_exif_after_it():
+    packets = [b"http://ns.adobe.com/xap/1.0/\0<x/>", exif_of({274: 6})]
+    texts = [f"Raw profile type APP1\0\nAPP1\n{len(data):8}\n{data.hex()}\n".encode() for data in packets]
+    file = p.still(GREYS, 8, 0, *(png_chunk(b"tEXt", text) for text in texts))
+    assert (read(file)[1].tolist(), warnings_of(file)) == (np.rot90(GREYS, -1).tolist(), {"metadata-dropped"})
+
+
 def test_salvage_turns_the_rows_that_are_left():
     file = p.file(3, 9, 8, 0, png_chunk(b"eXIf", exif_of({274: 6})), png_chunk(b"IDAT", p.stream(GREYS, 8)))
     assert np.array_equal(seen(file, "L", salvage=True), np.rot90(GREYS[:, :, 0], -1))
