@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sized
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import IO, Any, Unpack
@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 
 from ..core.cpus import usable_cpus
-from ..core.errors import BadOption, Lossy
+from ..core.errors import BadOption
 from ..core.files import read_path, read_stream, write_atomically
 from ..core.hints import as_keywords
 from ..core.job import Allowance, Job
@@ -34,8 +34,6 @@ FilePath = str | os.PathLike[str]
 Input = FilePath | bytes | IO[bytes] | list[FilePath] | tuple[FilePath, ...]
 Output = FilePath | IO[bytes]
 Warnings = dict[str, str]
-
-_OF_THE_ENCODING = {"to", "from", "effort", "compress"}  # these options ask for no change to the picture
 
 
 @dataclass(frozen=True)
@@ -109,24 +107,7 @@ def convert(
 ) -> Warnings:
     """Convert to the format that `to` or the output's extension names, and return what was lost or guessed."""
     with output_job(output, options, limits) as job:
-        result = conversion.convert(open_files(_sources(file, job), job), job)
-        lost = [code for code in sorted(job.warnings) if code.is_loss]
-        if lost and as_text(options).keys() <= _OF_THE_ENCODING and _is_among(output, file):
-            detail = (
-                f"the output is the input, which would suffer {', '.join(lost)}; write elsewhere, or pass strict=false"
-            )
-            raise Lossy(detail, warnings=list(map(str, lost)))
-        return deliver(result, output, job)
-
-
-def _is_among(output: Output, file: Input) -> bool:
-    """By any name or link. A loop that gives each file the extension .png meets this at every PNG."""
-    if isinstance(output, str | os.PathLike) and not isinstance(file, bytes):
-        for part in file if isinstance(file, list | tuple) else [file]:
-            with suppress(OSError, AttributeError):  # the output is new, or the stream is of no file
-                if os.path.samefile(output, part if isinstance(part, str | os.PathLike) else part.fileno()):
-                    return True
-    return False
+        return deliver(conversion.convert(open_files(_sources(file, job), job), job), output, job)
 
 
 def save(

@@ -217,23 +217,9 @@ def test_a_duration_that_is_no_time_is_refused(duration):
         saved([image, image], "png")
 
 
-@pytest.mark.parametrize("name", ["a.png", "link.png"])
-@pytest.mark.parametrize("options", [{}, {"to": "png", "effort": "small"}], ids=str)
-def test_an_input_is_not_replaced_by_less_unasked(tmp_path, name, options):
-    (tmp_path / "link.png").symlink_to("a.png")
-    Image.fromarray(np.uint16([[1, 1000]])).save(deep := io.BytesIO(), "png")
-    for original in deep.getvalue(), saved([PIXELS, 255 - PIXELS], "png"):
-        (path := tmp_path / "a.png").write_bytes(original)
-        with path.open("rb") as stream:
-            for given in path, [path], stream:
-                with pytest.raises(Lossy, match="strict=False"):
-                    paleopix.codecs.convert(given, tmp_path / name, **options)
-        assert path.read_bytes() == original
-
-
-@pytest.mark.parametrize("options", [{"strict": False}, {"frame": 0}, {"resize": "7x"}], ids=str)
-def test_a_file_is_changed_in_place_when_asked(tmp_path, options):
-    (path := tmp_path / "a.png").write_bytes(saved([PIXELS, 255 - PIXELS], "png"))
-    paleopix.codecs.convert(path, path, **options)
-    assert len(info(path)["frames"]) == 1
-    assert paleopix.codecs.convert(path, path) == {}
+def test_a_file_is_changed_in_place_unless_strict_refuses(tmp_path):
+    (path := tmp_path / "a.png").write_bytes(film := saved([PIXELS, 255 - PIXELS], "png"))
+    with pytest.raises(Lossy):
+        paleopix.codecs.convert(path, path, strict=True)
+    assert path.read_bytes() == film
+    assert paleopix.codecs.convert(path, path) and len(info(path)["frames"]) == 1
