@@ -8,7 +8,6 @@ from ..core.job import Job
 from ..core.model import COORDINATES, Header, Picture, Place, is_a_likely_number
 from ..core.notices import Notice
 from ..core.options import Option, choice, number, pattern
-from ..pixels.alpha import with_straight_alpha
 from ..pixels.cut import cut
 from ..pixels.filters import Axis, Filter
 from ..pixels.scale import has_a_likely_aspect, resampled, shown_size, whole_side
@@ -109,9 +108,7 @@ def _scaled(picture: Picture, across: Axis, down: Axis, filter: Filter, job: Job
         return picture
     job.limits.check_picture(across.count, down.count, picture.layout.channels)
     job.reserve(across.count * BYTES_A_COLUMN)
-    # Old files may keep color under clear pixels, though they count as premultiplied. It would blend into a halo.
-    visible = picture if filter == "nearest" else with_straight_alpha(picture, job)
-    header, scaled = picture.header, resampled(visible, across, down, filter, job)
+    header, scaled = picture.header, resampled(picture, across, down, filter, job)
     header = replace(header, width=across.count, height=down.count, layout=scaled.layout)
     if header.resolution:
         header = replace(header, resolution=(header.resolution[0] / across.ratio, header.resolution[1] / down.ratio))

@@ -12,6 +12,8 @@ from . import _samples
 from .color import as_rgb, without_palette
 from .samples import interleave, planes_of, select
 
+_EXCESS = "some colors exceed their alpha; alpha=straight keeps them"
+
 
 def with_alpha_as(kind: AlphaKind, picture: Picture, job: Job) -> Picture:
     """Make any transparency a channel of this kind."""
@@ -26,12 +28,27 @@ def with_alpha_as(kind: AlphaKind, picture: Picture, job: Job) -> Picture:
         before, after = band.reshape(-1, band.shape[2]), out.reshape(-1, band.shape[2])
         if kind == "straight":
             if _samples.unpremultiply(before, after):
-                job.warn(Notice.ALPHA_CLAMPED, "some colors exceed their alpha; alpha=straight keeps them")
+                job.warn(Notice.ALPHA_CLAMPED, _EXCESS)
         elif _samples.premultiply(before, after):
             job.warn(Notice.ALPHA_ROUNDED, "premultiplying rounded some colors; alpha=straight keeps them")
         return out
 
     return picture.mapped(Layout(picture.layout.color, kind), convert)
+
+
+def within_alpha(picture: Picture, job: Job) -> Picture:
+    """Old files may keep color under clear pixels, though they count as premultiplied. It would blend into a halo."""
+    if picture.layout.alpha != "premultiplied":
+        return picture
+
+    def clamp(band: Array) -> Array:
+        *colors, alpha = planes_of(band)
+        if not any((color > alpha).any() for color in colors):
+            return band
+        job.warn(Notice.ALPHA_CLAMPED, _EXCESS)
+        return interleave([*(np.minimum(color, alpha) for color in colors), alpha])
+
+    return picture.mapped(picture.layout, clamp)
 
 
 def with_straight_alpha(picture: Picture, job: Job) -> Picture:

@@ -10,12 +10,10 @@ from numpy.typing import NDArray
 
 from ..core.job import Job
 from ..core.model import Array, Bands, Layout, Picture, band_rows
-from ..core.notices import Notice
 from ..core.parallel import map_in_order
 from . import _scale
 from .cut import cut, numbered
 from .filters import Axis, Filter
-from .samples import planes_of
 
 # A steeper reduction takes two steps, which bounds both the rows that are held and the error of a sum.
 STEEPEST = 128
@@ -45,7 +43,7 @@ def blended(picture: Picture, across: Axis, down: Axis, filter: Filter, job: Job
 
     def lanczos() -> Bands:
         job.reserve(widest * _LANCZOS_BYTES_A_COLUMN)
-        bands = _noting_excess(picture.bands(), job) if layout.alpha else picture.bands()
+        bands = picture.bands()
         if down_first:
             bands = map(_rounded, _go_down(bands, down, filter, widest * layout.channels))
             bands = map_in_order(_way_across(across, filter), bands, threads)
@@ -107,16 +105,8 @@ def _flat(rows: T) -> T:
     return cast(T, rows.reshape(len(rows), -1))
 
 
-def _noting_excess(bands: Bands, job: Job) -> Bands:
-    """`_within_alpha` is for the filter's own overshoot, and must not hide the input's."""
-    for band in bands:
-        *colors, alpha = planes_of(band)
-        if any((color > alpha).any() for color in colors):
-            job.warn(Notice.ALPHA_CLAMPED, "some colors exceed their alpha; alpha=straight keeps them")
-        yield band
-
-
 def _within_alpha(band: Array) -> Array:
+    """The filter overshoots."""
     for channel in range(band.shape[2] - 1):
         np.minimum(band[:, :, channel], band[:, :, -1], out=band[:, :, channel])
     return band

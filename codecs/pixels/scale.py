@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core.job import Job
 from ..core.model import Bands, Header, Picture, band_rows
-from .alpha import with_alpha_as
+from .alpha import with_alpha_as, within_alpha
 from .blend import blended
 from .color import without_palette
 from .cut import numbered
@@ -58,7 +58,7 @@ def resampled(
         return _nearest(picture, across, down)
     picture, across, down = _decoded_smaller(picture, across, down, filtered_ratio)
     # Blending loses more than rounding does, so that is not worth a warning.
-    picture = with_alpha_as("premultiplied", without_palette(picture), job.child())
+    picture = with_alpha_as("premultiplied", within_alpha(without_palette(picture), job), job.child())
     return blended(picture, across, down, filter, job)
 
 

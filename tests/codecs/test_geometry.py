@@ -242,3 +242,8 @@ def test_color_that_an_old_file_left_under_clear_pixels_makes_no_halo(filter):
     clear_white_and_black = b.plan9("k8a8", (0, 0, 2, 1), [0, 255, 255, 0])
     data, warnings = converted(clear_white_and_black, resize="7x1", fit="fill", filter=filter)
     assert (shown(data, "RGBA")[:, :, :3].max(), warnings) == (0, {"alpha-clamped"})
+
+
+def test_nor_does_it_in_a_preview():
+    clear_white_and_black = b.plan9("k8a8", (0, 0, 2, 1), [0, 255, 255, 0])
+    assert shown(previewed(clear_white_and_black, 1), "RGBA").tolist() == [[[0, 0, 0, 128]]]
