@@ -109,6 +109,11 @@ def test_what_cannot_be_animated_is_refused(options):
         converted(FILM, animate=True, **options)
 
 
+def test_a_zip_s_name_never_gets_an_animation(tmp_path):
+    with pytest.raises(BadOption, match=r"ends in \.zip"):
+        convert(FILM, tmp_path / "a.zip", to="gif", animate=True)
+
+
 def test_a_picture_s_name_never_gets_a_zip(tmp_path):
     for to in *TARGETS, "apng":
         convert(FILM, tmp_path / f"a.{to}", frame="all")
