@@ -10,7 +10,7 @@ from PIL import Image
 
 from ..core.job import Job
 from ..core.memory import native_allocations
-from ..core.model import Array, Bands, Header
+from ..core.model import Header
 from ..core.notices import Notice
 
 _MOST_ENCODER_BYTES_A_PIXEL = 64
@@ -27,22 +27,6 @@ def encoded(image: Image.Image, format: str, **settings: Any) -> bytes:
         save(image, file, format, **settings)
         file.seek(0)
         return file.read()
-
-
-def in_strips(bands: Bands, rows: int) -> Bands:
-    """Cut the bands anew, so that each but the last has that many rows."""
-    waiting: list[Array] = []
-    count = 0
-    for band in bands:
-        while count + len(band) >= rows:
-            part, band = band[: rows - count], band[rows - count :]
-            yield np.concatenate([*waiting, part]) if waiting else part
-            waiting, count = [], 0
-        if len(band):
-            waiting.append(band)
-            count += len(band)
-    if waiting:
-        yield np.concatenate(waiting)
 
 
 def joined_comments(header: Header) -> bytes:

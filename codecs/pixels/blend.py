@@ -12,7 +12,7 @@ from ..core.job import Job
 from ..core.model import Array, Bands, Layout, Picture, band_rows
 from ..core.parallel import map_in_order
 from . import _scale
-from .cut import cut, numbered
+from .cut import cut, in_strips, numbered
 from .filters import Axis, Filter
 
 # A steeper reduction takes two steps, which bounds both the rows that are held and the error of a sum.
@@ -39,7 +39,7 @@ def blended(picture: Picture, across: Axis, down: Axis, filter: Filter, job: Job
 
     def area() -> Bands:
         sums = _go_down(picture.bands(), down, filter, widest * layout.channels)  # the cheaper pass comes first
-        return map_in_order(_way_across(across, filter), sums, threads)
+        return map(_way_across(across, filter), sums)
 
     def lanczos() -> Bands:
         job.reserve(widest * _LANCZOS_BYTES_A_COLUMN)
@@ -54,8 +54,11 @@ def blended(picture: Picture, across: Axis, down: Axis, filter: Filter, job: Job
             bands = map(_rounded, _go_down(bands, down, filter, across.count * layout.channels))
         return map(_within_alpha, bands) if layout.alpha else bands
 
-    header = replace(picture.header, width=across.count, height=down.count, layout=layout)
-    return Picture(header, area if filter == "area" else lanczos)
+    def bands() -> Bands:
+        """Thin ones would cost a writer more than their pixels do."""
+        return in_strips(area() if filter == "area" else lanczos(), band_rows(across.count * layout.channels))
+
+    return Picture(replace(picture.header, width=across.count, height=down.count, layout=layout), bands)
 
 
 def _in_two_steps(axis: Axis) -> tuple[Axis, Axis]:

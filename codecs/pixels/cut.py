@@ -1,4 +1,4 @@
-"""Taking a rectangle out of a picture."""
+"""Cutting: a rectangle out of a picture, and bands to another height."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -28,3 +28,19 @@ def numbered(bands: Bands) -> Iterator[tuple[int, Array]]:
     for band in bands:
         yield top, band
         top += len(band)
+
+
+def in_strips(bands: Bands, rows: int) -> Bands:
+    """Cut the bands anew, so that each but the last has that many rows."""
+    waiting: list[Array] = []
+    count = 0
+    for band in bands:
+        while count + len(band) >= rows:
+            part, band = band[: rows - count], band[rows - count :]
+            yield np.concatenate([*waiting, part]) if waiting else part
+            waiting, count = [], 0
+        if len(band):
+            waiting.append(band)
+            count += len(band)
+    if waiting:
+        yield np.concatenate(waiting)

@@ -16,7 +16,9 @@ from ...core.parallel import map_in_order
 from ...core.spool import Spool
 from ...pixels.alpha import flattened
 from ...pixels.color import without_palette
-from ..encoding import encoded, in_strips, joined_comments, resolution_within
+from ...pixels.cut import in_strips
+from ...pixels.samples import select
+from ..encoding import encoded, joined_comments, resolution_within
 from .markers import BASELINE, END, FIRST_RESTART, RESTART_INTERVAL, SCAN, START
 
 QUALITY = number("quality", "Higher is larger, and nearer the original.", 1, 100, 90)
@@ -36,7 +38,9 @@ def write(picture: Picture, sink: Spool, job: Job) -> None:
     units_across, units_down = -(-header.width // unit), band_rows(4 * unit * max(header.width, unit))
 
     def encode(strip: Array) -> bytes:
-        image = Image.fromarray(strip[:, :, 0] if is_grey else strip)
+        # Pillow uses such pixels where they lie. It would copy three bytes a pixel, and hold the GIL for that.
+        mode, pixels = ("L", strip) if is_grey else ("RGBX", select(strip, (0, 1, 2, 2)))
+        image = Image.frombuffer(mode, (header.width, len(strip)), pixels.data, "raw", mode, 0, 1)
         return encoded(image, "JPEG", quality=quality, subsampling=subsampling)
 
     strips = map_in_order(encode, in_strips(picture.bands(), unit * units_down), job.allowance.threads)

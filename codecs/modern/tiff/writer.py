@@ -16,8 +16,9 @@ from ...core.spool import Spool
 from ...pixels import exif
 from ...pixels.alpha import with_straight_alpha
 from ...pixels.color import without_palette
+from ...pixels.cut import in_strips
 from ...pixels.samples import pack_grey
-from ..encoding import in_strips, joined_comments, resolution_within
+from ..encoding import joined_comments, resolution_within
 from . import _lzw, pages
 from .directories import ASCII, LONG, MAGIC, NAME, RATIONAL, SHORT, Field, Tag, field_of, link_at, packed
 
