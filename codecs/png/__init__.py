@@ -1,17 +1,26 @@
 """PNG: read and written in bands, with animations."""
 
-from ..core.format import Format, sure
+from ..core.deferred import deferred
+from ..core.format import Format, Reader, sure
 from ..core.model import Details
-from . import reader, writer
-from .chunks import NAME
+from . import writer
+from .chunks import NAME, SIGNATURE
+
+
+@deferred
+def _read() -> Reader:
+    from .reader import read
+
+    return read
+
 
 PNG = Format(
     name=NAME,
     title="PNG",
     extensions=("png", "apng"),
     media_type="image/png",
-    detect=sure(reader.detect),
-    read=reader.read,
+    detect=sure(lambda head, _: head.startswith(SIGNATURE)),
+    read=_read,
     write=writer.write,
     write_animation=writer.write_animation,
     options=(writer.EFFORT,),

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from enum import IntEnum
 from functools import partial
 
 import numpy as np
@@ -10,22 +9,11 @@ import numpy as np
 from ..core.errors import Damaged
 from ..core.job import Job
 from ..core.model import Header, Layout, band_rows, cut_into_bands
-from .chunks import ACTL, FCTL, NAME, ChunkFile
+from .chunks import ACTL, FCTL, NAME, Blend, ChunkFile, Disposal
 from .contents import Contents, Image
 from .decoding import Decoder, Samples
 
 _USUAL_DELAYS_A_SECOND = 100
-
-
-class Disposal(IntEnum):
-    NONE = 0
-    BACKGROUND = 1
-    PREVIOUS = 2
-
-
-class Blend(IntEnum):
-    SOURCE = 0
-    OVER = 1
 
 
 @dataclass(frozen=True, slots=True)

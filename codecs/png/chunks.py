@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Iterator
+from enum import IntEnum
 from typing import NamedTuple
 
 from isal import isal_zlib
@@ -19,6 +20,17 @@ SEQUENCE_BYTES = 4  # the number that starts an fcTL or an fdAT
 
 _HEAD = struct.Struct(">I4s")
 _WINDOW_BYTES = 1 << 18
+
+
+class Disposal(IntEnum):
+    NONE = 0
+    BACKGROUND = 1
+    PREVIOUS = 2
+
+
+class Blend(IntEnum):
+    SOURCE = 0
+    OVER = 1
 
 
 def chunk(kind: bytes, *pieces: bytes | memoryview) -> bytes:

@@ -12,13 +12,9 @@ from ..core.source import Source
 from ..pixels.samples import scaled_to_8_bits
 from ..pixels.srgb import Conversion, in_srgb
 from . import animation, color, exif, metadata
-from .chunks import NAME, SIGNATURE
+from .chunks import NAME
 from .contents import survey
 from .decoding import Decoder, Samples
-
-
-def detect(head: bytes, source: Source) -> bool:
-    return head.startswith(SIGNATURE)
 
 
 def read(source: Source, job: Job) -> Iterator[Picture]:

@@ -10,8 +10,7 @@ from ..core.options import choice
 from ..core.spool import Spool
 from ..pixels.alpha import with_straight_alpha
 from . import fast, metadata, small
-from .animation import Blend, Disposal
-from .chunks import ACTL, END, FCTL, SEQUENCE_BYTES, chunk
+from .chunks import ACTL, END, FCTL, SEQUENCE_BYTES, Blend, Disposal, chunk
 from .layout import palette_chunks, start_of_file
 
 EFFORT = choice("effort", "Whether to favor speed or size. The pixels are the same.", ["fast", "small"], "fast")
