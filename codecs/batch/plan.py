@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import count
 from operator import itemgetter
 
@@ -24,7 +24,7 @@ from .selection import Selection
 MANIFEST, GALLERY_PAGE = "manifest.json", "index.html"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)  # no slots, as for `Member`
 class Task:
     """One picture to convert: a file, or a set of them."""
 
@@ -81,7 +81,7 @@ def expand(given: Sequence[Member], job: Job, alone: bool) -> list[Member]:
                 raise
             member, inside = Member(member.name, Refusal(error)), None  # so that it fails its own row
         folder = "" if alone else f"{stem_of(member.name)}/"
-        found += [member] if inside is None else [replace(file, name=folder + file.name) for file in inside]
+        found += [member] if inside is None else [Member(folder + file.name, file.open) for file in inside]
         job.limits.check("max_batch_files", len(found), "files in the batch")
     return found
 
@@ -138,12 +138,12 @@ def _outputs(names: Sequence[str], suffix: str) -> Iterator[str]:
     """pot.rle gives pot.png, unless there is a pot.bit too: then each keeps its whole name, as in pot.rle.png."""
     taken = {MANIFEST, GALLERY_PAGE}
     taken |= {_folded(name[: slash.start()]) for name in names for slash in re.finditer("/", name)}
-    claims = Counter(_folded(stem_of(name) + suffix) for name in names)
+    shorts = [stem_of(name) + suffix for name in names]
+    claims = Counter(map(_folded, shorts))
     uncontested = {short for short, number in claims.items() if number == 1} - taken
     taken |= uncontested
     numbers: dict[str, Iterator[int]] = {}
-    for name in names:
-        output = stem_of(name) + suffix
+    for name, output in zip(names, shorts, strict=True):
         if _folded(output) not in uncontested:
             output = name + suffix
             while _folded(output) in taken:

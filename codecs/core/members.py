@@ -17,7 +17,7 @@ class LocalFile(Source):
     folder: Path = field(kw_only=True)
 
 
-@dataclass(frozen=True, slots=True, eq=False)
+@dataclass(frozen=True, eq=False)  # with slots, pickling would take several times as long
 class Member:
     """A named file whose bytes are fetched only when they are wanted, perhaps by another process: `open` pickles."""
 
