@@ -4,7 +4,7 @@ import asyncio
 import os
 import re
 import time
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from dataclasses import dataclass
 
 from starlette.requests import ClientDisconnect, Request
@@ -34,15 +34,13 @@ class Record:
         started, wire, state = time.perf_counter(), _Wire(scope, receive, send), scope.setdefault("state", {})
         state["facts"] = facts = {"request_id": wire.id.decode(), "format": "", "to": ""}
         try:
-            with state.get("serving", nullcontext)():
-                try:
-                    await self.app(scope, wire.receive, wire.send)
-                except ClientDisconnect:
-                    wire.has_left = True
-                except Exception as error:
-                    reply = problem_reply(Request(scope), as_problem(error))
-                    if not wire.status:
-                        await reply(scope, wire.receive, wire.send)
+            await self.app(scope, wire.receive, wire.send)
+        except ClientDisconnect:
+            wire.has_left = True
+        except Exception as error:
+            reply = problem_reply(Request(scope), as_problem(error))
+            if not wire.status:
+                await reply(scope, wire.receive, wire.send)
         finally:
             _record(scope, wire, facts, time.perf_counter() - started)
 
@@ -58,6 +56,7 @@ class _Wire:
         self.has_left = self._is_answered = False
         self._is_head, self._length = scope["given_method"] == "HEAD", b""
         self._receive, self._send = receive, send
+        self._is_old = scope["http_version"] == "1.0"  # zttp would keep it alive unsaid, and the client await the close
         self._body_to_come = headers.get(b"content-length", b"0") != b"0" or b"transfer-encoding" in headers
 
     async def receive(self) -> Message:
@@ -72,7 +71,7 @@ class _Wire:
             self.status, self._is_answered = message["status"], self._is_head
             self._length = dict(message["headers"]).get(b"content-length", b"")
             ours = [(b"x-request-id", self.id), (b"x-content-type-options", b"nosniff")]
-            ours += [(b"connection", b"close")] * self._body_to_come
+            ours += [(b"connection", b"close")] * (self._body_to_come or self._is_old)
             await self._send({**message, "headers": [*message["headers"], *ours]})
             return
         is_last = not message.get("more_body")

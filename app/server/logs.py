@@ -31,11 +31,16 @@ class JsonFormatter(logging.Formatter):
         return _line(record.levelname.lower(), {"message": record.getMessage(), "logger": record.name, **trace})
 
 
+def _is_news(record: logging.LogRecord) -> bool:
+    """Java and `curl --http2` offer HTTP/2 with each request, and uvicorn would advise installing WebSockets."""
+    return not str(record.msg).startswith(("Unsupported upgrade request", "No supported WebSocket library"))
+
+
 CONFIG = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"json": {"()": JsonFormatter}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "json"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
-    "loggers": {"uvicorn.error": {"level": "INFO"}},
+    "loggers": {"uvicorn.error": {"level": "INFO", "filters": [_is_news]}},
 }

@@ -5,10 +5,11 @@ import fcntl
 import termios
 from array import array
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager, nullcontext, suppress
 from http import HTTPStatus
 from typing import Any
 
+from starlette.types import ASGIApp, Receive, Scope, Send
 from uvicorn.protocols.http.zttp_impl import ZttpProtocol
 
 from ..errors import Problem
@@ -17,8 +18,18 @@ from ..http import problems
 _FIRST_REQUEST_SECONDS = 1
 
 
+def telling_connections(app: ASGIApp) -> ASGIApp:
+    """It goes outside all middleware, for some of that answers by itself, as CORS does a preflight."""
+
+    async def serve(scope: Scope, receive: Receive, send: Send) -> None:
+        with scope["state"].get("serving", nullcontext)():
+            await app(scope, receive, send)
+
+    return serve
+
+
 class Connection(ZttpProtocol):
-    """It tells the application of itself in the state of each request, and so learns when one is being served."""
+    """It puts itself in the state of each request, and so learns when one is being served."""
 
     idle_seconds: float
 

@@ -13,7 +13,7 @@ from ..service import Service
 from ..settings import PREFIX, BadSetting, Settings, refuse_stray_credentials, unknown_names
 from . import logs
 from .listener import stop_handshakes
-from .protocol import Connection
+from .protocol import Connection, telling_connections
 
 _KEEP_ALIVE_SECONDS = 75  # longer than the usual proxies', so that the proxy is the one to close
 _EMPTYING_SECONDS = 0.2
@@ -46,7 +46,7 @@ def serve(settings: Settings, host: str, port: int, workers: int) -> None:
             await super().shutdown(sockets)
 
     config = uvicorn.Config(
-        app,
+        telling_connections(app),
         host=host,
         port=port,
         loop="uvloop",

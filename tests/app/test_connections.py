@@ -1,6 +1,7 @@
 """Clients as they really are: they offer HTTP/2, send trailers, and read slowly or never."""
 
 import http.client
+import re
 import socket
 import subprocess
 import time
@@ -21,7 +22,7 @@ CHUNKED = b"GET /healthz HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n\r
 
 @pytest.fixture(scope="module")
 def impatient():
-    with Server(upload_idle_seconds=2) as running:
+    with Server(upload_idle_seconds=2, cors_origins="*") as running:
         yield running
 
 
@@ -40,6 +41,7 @@ def test_an_offer_of_http_2_does_not_lose_the_body(server):
     offer = {"Connection": "Upgrade, HTTP2-Settings", "Upgrade": "h2c", "HTTP2_Settings": "AAMAAABk"}
     for body in (FILE, iter([FILE[:9], FILE[9:]])):
         assert server.post("/convert", body, **offer).body == converted(FILE)[0]
+    assert not re.search("upgrade|websocket", server.log.read_text(), re.I)
 
 
 @pytest.mark.needs("curl")
@@ -67,6 +69,23 @@ def test_a_second_request_s_headers_time_out_too_but_an_idle_connection_stays(im
     time.sleep(2.5)
     connection.sendall(b"GET /healthz HTTP/1.1\r\n")
     problem(finish(connection), 408, "upload-timeout")
+
+
+def test_a_preflight_is_a_whole_request_and_its_connection_stays(impatient):
+    connection = socket.create_connection(("127.0.0.1", impatient.port), timeout=30)
+    asking = b"Origin: https://a.example\r\nAccess-Control-Request-Method: POST\r\n"
+    connection.sendall(b"OPTIONS /convert HTTP/1.1\r\nHost: x\r\n%s\r\n" % asking)
+    assert finish(connection.dup()).status == 200
+    with socket.create_connection(("127.0.0.1", impatient.port), timeout=30) as later:
+        assert later.recv(1) == b""  # so the time for headers has passed
+    connection.sendall(b"GET /healthz HTTP/1.1\r\nHost: x\r\n\r\n")
+    assert finish(connection).status == 200
+
+
+def test_http_1_0_is_told_that_its_connection_is_not_kept(server):
+    connection = socket.create_connection(("127.0.0.1", server.port), timeout=30)
+    connection.sendall(b"GET /healthz HTTP/1.0\r\nConnection: keep-alive\r\n\r\n")
+    assert finish(connection).headers["connection"] == "close"
 
 
 def test_a_slow_steady_reader_gets_everything(impatient):
