@@ -36,6 +36,7 @@ class Pool:
 
     async def start(self) -> None:
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # or numpy would start idle threads in each process
+        os.environ["PYTHONSAFEPATH"] = "1"  # or they would import from the working folder, before all else
         self._warm_and_idle = min(self._size, _WARM_AT_START)
         await asyncio.gather(*(self._warm_one() for _ in range(self._warm_and_idle)))
 

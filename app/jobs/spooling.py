@@ -69,12 +69,19 @@ class SpoolFolder:
 
     def _has_room(self, count: int) -> bool:
         if count > self._credit:
-            sizes = {name: _bytes_in(f"{self._parent}/{name}") for name in os.listdir(self._parent)}
+            sizes = {name: _bytes_in(f"{self._parent}/{name}") for name in self._all_folders()}
             # The request that holds the most always goes on, so two never wait for each other.
             holds_the_most = sizes.get(self._name, 0) == max(sizes.values(), default=0)
             if holds_the_most or sum(sizes.values()) + count <= self._budget:
                 self._credit = count + _BYTES_BETWEEN_COUNTS
         return count <= self._credit
+
+    def _all_folders(self) -> list[str]:
+        try:
+            return os.listdir(self._parent)
+        except FileNotFoundError:  # cleaners of temporary files take a folder that has long been empty
+            Path(self._parent).mkdir(0o700, exist_ok=True)
+            return []
 
 
 def _bytes_in(folder: str) -> int:

@@ -76,6 +76,12 @@ def test_processes_stay_warm(server):
     assert (server.post("/convert", ICON).status, server.workers()) == (200, before)
 
 
+def test_modules_in_the_working_folder_are_not_loaded(tmp_path):
+    (tmp_path / "anyio.py").write_text("raise SystemExit")
+    with Server(launcher=["env", "-C", tmp_path]) as server:
+        assert server.post("/convert", ICON).status == 200
+
+
 def test_a_crash_is_a_500_and_touches_no_other_request():
     with Server() as server:
         (doomed, pid), (other, other_pid) = stall(server, "/convert", ICON), stall(server, "/convert", ICON)

@@ -44,3 +44,11 @@ def test_requests_that_overfill_it_together_never_wait_for_each_other():
         assert set(pool.map(lambda _: server.post("/convert?to=bmp", BODY).body, range(6))) == {
             converted(BODY, "bmp")[0]
         }
+
+
+def test_a_cleaner_may_remove_the_idle_server_s_folder(tight):
+    for path, body in [("/convert", BODY), ("/convert?to=pnm", TINY)]:
+        (folder,) = tight.spool_dir.iterdir()
+        wait_until(lambda: not any(tight.spool_dir.glob("*/*")))
+        folder.rmdir()
+        assert tight.post(path, body).status == 200
