@@ -1,15 +1,17 @@
 """The shipped nginx configuration, before stand-ins for replicas that stop or die."""
 
+import re
 import threading
 from contextlib import ExitStack
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import pytest
 
+from paleopix.codecs import Limits
 from tests.support.http import problem
 from tests.support.server import free_port, request, wait_until
 
-from .nginx import nginx_before
+from .nginx import CONFIGURATION, nginx_before
 
 pytestmark = pytest.mark.needs("nginx")
 
@@ -83,3 +85,8 @@ def test_failures_are_logged_without_the_upload_s_id(replica):
         assert request(nginx.port, "GET", path, Referer=referer).status == 502
         wait_until(lambda: f"127.0.0.1:{dying}" in nginx.log())
         assert ID not in nginx.log()
+
+
+def test_nginx_has_room_for_the_largest_result():
+    (mebibytes,) = re.findall(r"proxy_max_temp_file_size (\d+)m;", CONFIGURATION.read_text())
+    assert int(mebibytes) << 20 > Limits().max_output_bytes

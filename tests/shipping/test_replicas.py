@@ -1,5 +1,6 @@
 """The shipped nginx configuration, before two real replicas."""
 
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 
@@ -8,7 +9,7 @@ import pytest
 from tests.support import building as b
 from tests.support.http import problem
 from tests.support.pictures import converted, noise, saved
-from tests.support.server import Server, request, wait_until
+from tests.support.server import Server, finish, request, wait_until
 
 from .nginx import nginx_before
 
@@ -32,6 +33,15 @@ def test_an_upload_through_one_replica_is_previewed_through_the_other(cluster):
     link = request(port, "POST", "/upload", FILE).json()["links"]["preview"]
     assert {request(port, "GET", link).body for _ in range(6)} == {first.get(link).body} == {second.get(link).body}
     assert first.get(link).status == 200
+
+
+def test_a_probe_with_no_host_and_a_long_list_of_ids_pass(cluster):
+    port = cluster[0]
+    probe = socket.create_connection(("127.0.0.1", port), timeout=30)
+    probe.sendall(b"GET /readyz HTTP/1.0\r\n\r\n")
+    assert finish(probe).status == 200
+    id = request(port, "POST", "/upload", FILE).json()["id"]
+    assert request(port, "GET", f"/batch/{','.join([id] * 480)}").status == 200
 
 
 def test_a_100_mb_body_passes_and_one_over_the_limit_is_a_problem(cluster):
