@@ -137,5 +137,5 @@ def write(picture: Picture, sink: Spool, job: Job) -> None:
     # Pillow takes two 8-bit entries of black and white for a 1-bit file, when it reads them back.
     if picture.layout.color == "palette":
         picture = picture.mapped(replace(picture.layout, palette=picture.layout.palette.ljust(768, b"\0")))
-    resolution = resolution_within(1e6, header, job)
-    save(to_pillow(picture, job), sink.as_file(), "BMP", **({"dpi": resolution} if resolution else {}))
+    resolution = resolution_within(1e6, header, job) or (0, 0)  # or Pillow would invent one
+    save(to_pillow(picture, job), sink.as_file(), "BMP", dpi=resolution)

@@ -122,3 +122,7 @@ def test_ccir601_is_close_where_pairs_share_a_color(pixels, order):
     pixels = pixels.repeat(2, axis=1)[:, :-1]
     back = seen(converted(by_pillow(pixels, "PNG"), "picfile", type="ccir601", yuv_order=order)[0], yuv_order=order)
     assert np.abs(back.astype(int) - as_mode(pixels, "RGB")).max() <= 2
+
+
+def test_a_bmp_states_no_resolution_that_its_picture_lacks():
+    assert saved(noise(3, 3), "bmp")[38:46] == bytes(8)

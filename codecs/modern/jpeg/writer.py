@@ -40,7 +40,7 @@ def write(picture: Picture, sink: Spool, job: Job) -> None:
     def encode(strip: Array) -> bytes:
         # Pillow uses such pixels where they lie. It would copy three bytes a pixel, and hold the GIL for that.
         mode, pixels = ("L", strip) if is_grey else ("RGBX", select(strip, (0, 1, 2, 2)))
-        image = Image.frombuffer(mode, (header.width, len(strip)), pixels.data, "raw", mode, 0, 1)
+        image = Image.frombuffer(mode, (header.width, len(strip)), pixels, "raw", mode, 0, 1)
         return encoded(image, "JPEG", quality=quality, subsampling=subsampling)
 
     strips = map_in_order(encode, in_strips(picture.bands(), unit * units_down), job.allowance.threads)
