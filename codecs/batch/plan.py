@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 from itertools import count
 from operator import itemgetter
 
-from ..containers.archives import ARCHIVE_NAME, archive_kind, foreign_archive_kind, members
+from ..containers.archives import ARCHIVE_NAME, archive_kind, members
 from ..containers.wrappers import unwrap
 from ..containers.zip_writer import safe_path
 from ..core.errors import BadOption, Damaged, PaleopixError, UnknownFormat, Unsupported, quoted
+from ..core.foreign import foreign_packing
 from ..core.format import HEAD_BYTES, Confidence
 from ..core.job import Job
 from ..core.members import FileSet, Member
@@ -96,7 +97,7 @@ def _inside(member: Member, job: Job) -> list[Member] | None:
         if kind := archive_kind(source.read(0, HEAD_BYTES)):
             job.adopt(trial)
             return members(kind, source, job)
-        if kind := foreign_archive_kind(source.read(0, HEAD_BYTES)):
+        if (kind := foreign_packing(source.read(0, HEAD_BYTES))) and not _is_picture(source):
             raise Unsupported(kind, f"{_called(member)} is an archive that we cannot open; repack it as a zip or a tar")
         if ARCHIVE_NAME.search(member.name) and not _is_picture(source):
             found = f"starts with {source.read(0, 8).hex(' ')}" if source.size else "is empty"

@@ -26,8 +26,8 @@ def matches(head: bytes, source: Source) -> bool:
     if _NOT_TEXT.search(typed.text[:64]):
         return False
     text = TypedText(source.read(0, _NEAR_BYTES)).text
-    begin = _BEGIN.search(text) if "begin" in text else None
-    if not begin or _NOT_TEXT.search(text, 0, begin.start()) or not _decoded(begin[2], bool(begin[1])):
+    begin = _begin(text) if "begin" in text else None
+    if not begin or _NOT_TEXT.search(text, 0, begin.start()):
         return False
     tail = source.read(max(0, source.size - _NEAR_BYTES), _NEAR_BYTES).replace(b"\0", b"")
     return not text[: begin.start()].strip() or bool(_END.search(tail.decode("latin-1")))
@@ -35,20 +35,37 @@ def matches(head: bytes, source: Source) -> bool:
 
 def unpack(source: Source, job: Job) -> Iterator[bytes]:
     typed = TypedText(source.read(0, _NEAR_BYTES))
-    begin = _BEGIN.search(typed.text)
+    begin = _begin(typed.text)
     assert begin, "it matched"
     is_base64, start = bool(begin[1]), typed.byte_offset(begin.start(2))
     unit = typed.byte_offset(begin.start() + 1) - typed.byte_offset(begin.start())  # 2 in UTF-16
+    has_backticks = False
+    held, held_offset = (
+        b"",
+        0,
+    )  # a short line: the last, or one such as "--- CUT HERE ---", which has only legal letters
     for offset, line in _lines(source, start, unit):
         if line.rstrip() == ("====" if is_base64 else "end"):
             rest = offset + unit * len(line)
             if not source.only_padding_from(rest, b"\0\r\n\x1a \t"):
                 job.warn(Notice.TRAILING_DATA, f"{source.size - rest:,} bytes follow the uuencoded file")
+            yield held
             return
-        if (data := _decoded(line.rstrip("\r\n"), is_base64)) is None:
-            raise Damaged(NAME, "a line is not uuencoded", offset)
-        yield data
+        letters = line.rstrip("\r\n")
+        data = _decoded(letters, is_base64)
+        has_backticks = has_backticks or "`" in letters  # an encoder that writes them writes no blanks to trim
+        is_trimmed = bool(data and not is_base64 and 3 * (len(letters) - 1) < 4 * len(data))
+        if data is None or (data and held) or (is_trimmed and has_backticks):
+            raise Damaged(NAME, "a line is not uuencoded", held_offset if held else offset)
+        if is_trimmed and letters[0] != begin[2][0]:
+            held, held_offset = data, offset
+        else:
+            yield data
     raise Damaged(NAME, "the file stops before its end line", source.size)
+
+
+def _begin(text: str) -> re.Match[str] | None:
+    return next((begin for begin in _BEGIN.finditer(text) if _decoded(begin[2], bool(begin[1]))), None)
 
 
 def _lines(source: Source, offset: int, unit: int) -> Iterator[tuple[int, str]]:
@@ -71,11 +88,6 @@ def _decoded(line: str, is_base64: bool) -> bytes | None:
         # Quirk "line ends": mailers trim blanks, which stand for zeros, and some encoders add a check letter.
         count = (ord(line[0]) - 32) % 64 if line else 0
         letters = 1 + -(-count // 3) * 4
-        is_cut = len(line) < letters - 2 and "`" in line  # an encoder that writes ` writes no blanks to trim
-        return (
-            None
-            if is_cut or len(line.rstrip()) > letters + 2
-            else binascii.a2b_uu(line[: 1 + -(-count * 4 // 3)] or " ")
-        )
+        return None if len(line.rstrip()) > letters + 2 else binascii.a2b_uu(line[: 1 + -(-count * 4 // 3)] or " ")
     except ValueError:
         return None

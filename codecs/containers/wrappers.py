@@ -14,6 +14,7 @@ from ..core.job import Job
 from ..core.limits import MIB
 from ..core.source import CHUNK_BYTES, Source, SourceFile
 from ..core.spool import Spool
+from ..core.text_mode import added_bytes, text_mode_damage
 from . import uuencode
 from ._lzw import Measurer
 from .streams import BZIP2, GZIP, XZ, ZSTD
@@ -26,6 +27,7 @@ WRAPPED_TAR_SUFFIX = r"\.t(?:gz|az|bz2?|xz|zst)"
 _SUFFIXES = re.compile(rf"(?:{WRAPPER_SUFFIX}){{1,{MOST_WRAPPERS}}}$", re.IGNORECASE)
 _WRAPPED_TAR = re.compile(rf"{WRAPPED_TAR_SUFFIX}$", re.IGNORECASE)
 _UNCOUNTED_BYTES = 32 * MIB
+_TOO_MANY_FOR_CHANCE = 3  # CR LF pairs, in codes that have no bare LF
 
 Pieces = Callable[[Source, Job], Iterator[bytes]]
 
@@ -63,6 +65,8 @@ def unwrap_once(source: Source, job: Job) -> Source:
     try:
         wrapper.unpack(source, sink, job)
     except Damaged as damage:
+        if wrapper.name != uuencode.NAME and added_bytes(source, source.size - 2):
+            job.tolerate(text_mode_damage(wrapper.name, 0), anything_read=False)
         job.tolerate(damage, anything_read=sink.size > 0)
     return sink.source(without_wrapper_suffix(source.name))
 
@@ -79,6 +83,8 @@ def compress(source: Source, sink: Spool) -> None:
 def _uncompress(source: Source, sink: Spool, job: Job) -> None:
     if source.size < 3:
         raise Damaged("compress", "the file ends within the header", source.size)
+    if added_bytes(source, source.size - 2) >= _TOO_MANY_FOR_CHANCE:  # it has no checksum, and may still decode
+        raise text_mode_damage("compress", 0)
     flags = source.read(2, 1)[0]
     if not 9 <= flags & 0x1F <= 16:
         raise Damaged("compress", f"codes have up to {flags & 0x1F} bits, not 9 to 16", 2)

@@ -23,6 +23,18 @@ class Kind(StrEnum):
     BINARY = "binary"
 
 
+# Pictures may be inside these. Each has a short name, a title and a signature.
+_PACKINGS = {
+    "7z": ("a 7-Zip archive", rb"7z\xbc\xaf\x27\x1c"),
+    "rar": ("a RAR archive", rb"Rar!\x1a\x07"),
+    "cab": ("a Microsoft cabinet", rb"MSCF\0\0\0\0"),
+    "cpio": ("a cpio archive", rb"07070[127][0-9A-Fa-f]{6}"),
+    "lha": ("an LHA archive", rb"..-lh[0-7d]-"),
+    "lz4": ("compressed with LZ4", rb"\x04\x22\x4d\x18|\x02\x21\x4c\x18"),
+    "lzip": ("compressed with lzip", rb"LZIP\x01"),
+    "lzma": ("compressed with lzma, the forerunner of xz", rb"\x5d\0\0(?!\0\0)..(?:\xff{8}|.{4}\0{4})\0"),
+    "pack": ("compressed with pack, which gzip -d undoes", rb"\x1f\x1e\0"),
+}
 _SIGNATURES = {
     Kind.PICTURE: {
         "a Sun raster picture": rb"\x59\xa6\x6a\x95",
@@ -43,12 +55,7 @@ _SIGNATURES = {
         "an Apple icon": rb"icns\0",
     },
     Kind.DOCUMENT: {"a PDF document": rb"%PDF-", "PostScript": rb"\x04?%!|\xc5\xd0\xd3\xc6"},
-    Kind.ARCHIVE: {
-        "an ar archive, such as a library": rb"!<arch>\n",
-        "a cpio archive": rb"07070[127][0-9A-Fa-f]{6}",
-        "a 7-Zip archive": rb"7z\xbc\xaf",
-        "a RAR archive": rb"Rar!\x1a",
-    },
+    Kind.ARCHIVE: {"an ar archive, such as a library": rb"!<arch>\n", **dict(_PACKINGS.values())},
     Kind.PROGRAM: {"a compiled program": rb"\x7fELF|MZ.\0|\xcf\xfa\xed\xfe"},
 }
 _NUMBER = r"(?:0[xX][0-9A-Fa-f]++|[0-9]++)"
@@ -70,6 +77,11 @@ _TEXTS = (
     (Kind.TEXT, "source code, with no picture that we know", r"(?m)^#[ \t]*(?:include|define|ifn?def)\b|\A#!|\);\s*$"),
 )
 _CONTROL = re.compile(r"[\0-\x06\x0e-\x19\x1c-\x1f]")
+
+
+def foreign_packing(head: bytes) -> str | None:
+    """The short name of an archive or a compression that we cannot open."""
+    return next((name for name, (_, signature) in _PACKINGS.items() if re.match(signature, head, re.DOTALL)), None)
 
 
 def identify(head: bytes) -> tuple[Kind, str]:

@@ -25,7 +25,11 @@ def text_mode_damage(format: str, offset: int) -> Damaged:
 
 def refuse_text_mode_surplus(format: str, source: Source, end: int) -> None:
     """For a file that should stop at `end`. Some copiers leave a CR LF as it is, and so add fewer bytes."""
-    if end < source.size <= end + added_bytes(source, end):
+    if source.size <= end or not (added := added_bytes(source, end)):
+        return
+    fill = source.read(source.size - 1, 1)  # of a transfer's last block
+    is_padded = fill in (b"\0", _END_OF_TEXT) and not source.only_padding_from(end, fill)
+    if source.only_padding_from(end + added, fill if is_padded else b""):
         raise text_mode_damage(format, end)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from ..containers.wrappers import is_wrapped, unwrap, unwrap_once, without_wrapper_suffix
+from ..containers.wrappers import MOST_WRAPPERS, is_wrapped, unwrap, unwrap_once, without_wrapper_suffix
 from ..core.errors import Damaged, PaleopixError, UnknownFormat, quoted
 from ..core.job import Job
 from ..core.members import FileSet, Member
@@ -84,9 +84,11 @@ def _as_typed(data: bytes) -> bytes:
 
 
 def _plane(source: Source, size: int, job: Job) -> Source:
-    # Pixels can look like a wrapper's magic.
-    surely_raw = source.size == size and without_wrapper_suffix(source.name) == source.name
-    if not surely_raw and is_wrapped(source):
+    for _ in range(MOST_WRAPPERS):
+        # Pixels can look like a wrapper's magic.
+        surely_raw = source.size == size and without_wrapper_suffix(source.name) == source.name
+        if surely_raw or not is_wrapped(source):
+            break
         source = unwrap_once(source, job)
     refuse_text_mode_surplus(RGB_NAME, source, size)
     if not source.only_padding_from(size):

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable
 
-from ..containers.wrappers import WRAPPER_SUFFIX
+from ..containers.wrappers import MOST_WRAPPERS, WRAPPER_SUFFIX
 from ..core.members import FileSet, Member, is_system_litter
 
 LETTERS = "argb"
 
-_PART = re.compile(rf"(.*)\.([argb])(?:{WRAPPER_SUFFIX})?", re.IGNORECASE | re.DOTALL)
+_PART = re.compile(rf"(.*)\.([argb])(?:{WRAPPER_SUFFIX}){{0,{MOST_WRAPPERS}}}", re.IGNORECASE | re.DOTALL)
 
 
 def sets_by_name(members: Iterable[Member]) -> list[FileSet]:
@@ -16,7 +16,9 @@ def sets_by_name(members: Iterable[Member]) -> list[FileSet]:
     exact: dict[str, dict[str, Member]] = {}
     for member in members:
         if member.open and not is_system_litter(member.name) and (match := _PART.fullmatch(member.name)):
-            exact.setdefault(match[1], {}).setdefault(match[2].lower(), member)
+            parts, letter = exact.setdefault(match[1], {}), match[2].lower()
+            if parts.get(letter, member).name == member.name:  # a file that is added to a tar again replaces itself
+                parts[letter] = member
 
     # Letter case is ignored, unless it is all that tells two sets apart.
     sets: list[FileSet] = []

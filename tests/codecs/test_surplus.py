@@ -1,5 +1,7 @@
 """Files with more bytes than they should have: after the picture, or put in by a copy in text mode."""
 
+import bz2
+import lzma
 import re
 
 import numpy as np
@@ -59,3 +61,25 @@ def test_a_line_end_among_the_pixels_or_after_them_is_no_such_copy(pixels, endin
 def test_data_after_the_end_is_named_and_padding_is_not(data):
     assert "trailing-data" in warnings_of(data + b"and more")
     assert "trailing-data" not in warnings_of(data) | warnings_of(data + bytes(2000))
+
+
+@pytest.mark.parametrize("name", ["plan9", "subfont", "img pixels"])
+@pytest.mark.parametrize("padding", [b"\x1a" * 99, bytes(99)], ids=["ctrl-z", "nul"])
+def test_a_text_mode_copy_is_named_though_the_transfer_padded_it(name, padding):
+    with pytest.raises(Damaged, match="text-mode"):
+        converted(as_text(FILES[name]) + padding)
+
+
+@pytest.mark.parametrize("wrap", [b.compressed, b.gzipped, bz2.compress, lzma.compress])
+@pytest.mark.parametrize("salvage", [False, True])
+def test_a_text_mode_copy_of_a_compressed_file_is_named(wrap, salvage):
+    with pytest.raises(Damaged, match="text-mode"):
+        converted(as_text(wrap(saved(noise(60, 60, 1), "img"))), salvage=salvage)
+
+
+def test_a_text_mode_copy_of_compress_is_refused_though_its_codes_are_legal():
+    codes = [*b.plan9("k8", (0, 0, 4, 1), b""), 0, 0, 0, 0, *[10, 0, 0, 0, 0, 0, 0, 0] * 3]
+    packed = b"\x1f\x9d\x90" + sum(code << 9 * at for at, code in enumerate(codes)).to_bytes(99, "little")
+    assert seen(packed).shape == (1, 4, 3)
+    with pytest.raises(Damaged, match="text-mode"):
+        converted(as_text(packed))

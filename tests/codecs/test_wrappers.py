@@ -113,3 +113,34 @@ def test_a_spoiled_line_is_damage_and_a_manual_s_example_is_no_file():
 def test_their_suffixes_are_no_part_of_a_name():
     names = ["a.rle.XZ", "a.rle.Z.uu", "a.tbz2", "a.tar.zst"]
     assert [*map(without_wrapper_suffix, names)] == ["a.rle", "a.rle", "a.tar", "a.tar"]
+
+
+@pytest.mark.parametrize("backtick", [True, False])
+@pytest.mark.parametrize("stray", [b"--- CUT HERE ---", b"-- ", b"=====", b"________", b"PART 2 OF 2"])
+def test_a_stray_line_of_legal_letters_is_not_taken_for_pixels(stray, backtick):
+    lines = uuencoded(FILE, backtick).split(b"\n")
+    with pytest.raises(Damaged, match="not uuencoded"):
+        converted(b"\n".join([*lines[:-9], stray, *lines[-9:]]))
+
+
+def test_a_line_cut_before_its_first_backtick_is_damage():
+    lines = uuencoded(FILE).split(b"\n")
+    with pytest.raises(Damaged, match="not uuencoded"):
+        converted(b"\n".join([*lines[:-9], b"M", *lines[-8:]]))
+
+
+def test_an_encoder_may_end_a_line_with_each_block_that_it_reads():
+    parts = [uuencoded(FILE[at : at + 1024]).splitlines()[1:-2] for at in range(0, len(FILE), 1024)]
+    text = b"\n".join([b"begin 644 a.pic", *(line for part in parts for line in part), b"`", b"end"])
+    assert np.array_equal(seen(text), PIXELS)
+
+
+def test_a_letter_may_speak_of_the_begin_line_before_it_comes():
+    text = b"Keep all from\nbegin 644 a.pic\nonwards, and run uudecode.\n\n" + uuencoded(FILE)
+    assert np.array_equal(seen(text), PIXELS)
+
+
+@pytest.mark.parametrize("suffix", [".uu", ".gz.uu"])
+def test_a_plane_may_be_in_several_wrappers(suffix):
+    files = {name + suffix: uuencoded(gzipped(data)) for name, data in img_set(PIXELS[:9]).items()}
+    assert (np.array_equal(seen(tarred(files)), PIXELS[:9]), warnings_of(tarred(files))) == (True, set())
