@@ -40,10 +40,8 @@ def unpack(source: Source, job: Job) -> Iterator[bytes]:
     is_base64, start = bool(begin[1]), typed.byte_offset(begin.start(2))
     unit = typed.byte_offset(begin.start() + 1) - typed.byte_offset(begin.start())  # 2 in UTF-16
     has_backticks = False
-    held, held_offset = (
-        b"",
-        0,
-    )  # a short line: the last, or one such as "--- CUT HERE ---", which has only legal letters
+    # A short line is held: it is the last, or one such as "--- CUT HERE ---", which has only legal letters.
+    held, held_offset = b"", 0
     for offset, line in _lines(source, start, unit):
         if line.rstrip() == ("====" if is_base64 else "end"):
             rest = offset + unit * len(line)
