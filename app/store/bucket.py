@@ -120,7 +120,7 @@ class BucketStore(Store):
 
     async def _remove_if_expired(self, id: str) -> None:
         # Another replica may be first, and what has no record is not ours to remove.
-        with self._asking(), suppress(FileNotFoundError, InternalError):
+        with suppress(InternalError), self._asking(), suppress(FileNotFoundError):
             if (await self._look_into(id)).record.has_expired():
                 await self._remove(id)
 

@@ -31,9 +31,11 @@ class Record:
     def parse(line: bytes) -> "Record":
         try:
             given = json.loads(line)
-            return Record(**{field.name: given[field.name] for field in fields(Record) if field.name in given})
+            record = Record(**{field.name: given[field.name] for field in fields(Record) if field.name in given})
+            record.has_expired()  # every sweep asks this
         except (ValueError, TypeError):
-            raise InternalError("an upload in the store does not begin with its record") from None
+            raise no_record() from None
+        return record
 
     def line(self) -> bytes:
         return json.dumps({name: value for name, value in asdict(self).items() if value is not None}).encode() + b"\n"
@@ -88,3 +90,7 @@ def in_blocks(length: int) -> int:
 
 def no_such_upload() -> Problem:
     return Problem("not-found", "there is no such upload; it may have expired or been deleted")
+
+
+def no_record() -> InternalError:
+    return InternalError("an upload in the store does not begin with its record")

@@ -17,7 +17,7 @@ from obstore.store import S3Store
 from ..errors import Problem
 from ..settings import BadSetting
 from .interface import too_slow
-from .layout import no_such_upload
+from .layout import no_record, no_such_upload
 
 if TYPE_CHECKING:
     from obstore.store import ClientConfig
@@ -57,6 +57,8 @@ def asking(seconds: float) -> Iterator[None]:
         cause = _cause(str(error))
         if isinstance(error, FileNotFoundError) and cause in ("NoSuchKey", "HTTP 404"):
             raise no_such_upload() from None
+        if cause == "InvalidRange":  # an empty object has no first byte
+            raise no_record() from None
         raise Problem("store-unavailable", f"the upload store failed: {cause}") from None
 
 

@@ -120,6 +120,15 @@ async def test_expiry_holds_before_any_sweep_and_many_may_sweep_at_once(place):
     assert await store.ids() == [lasting.id]
 
 
+@pytest.mark.parametrize("line", [b"", b"no record", b'{"name": "a", "expires": null, "options": {}}\n'])
+async def test_a_damaged_upload_stays_and_stops_no_sweep(place, line):
+    store, past = replica(place, upload_ttl_seconds=1e-6), Record("a", 1, {})
+    await store.write(damaged := Upload("0" * 32, past, line, 0), [])
+    await store.put(past, [Source.of(SMALL)])
+    await store.sweep()
+    assert await store.ids() == [damaged.id]
+
+
 async def test_a_full_store_refuses_until_any_replica_makes_room(place):
     store, other = (replica(place, max_store_bytes=5 * 4096) for _ in range(2))
     results = await asyncio.gather(*(put(store, SMALL) for _ in range(12)), return_exceptions=True)
