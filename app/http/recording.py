@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from starlette.requests import ClientDisconnect, Request
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from paleopix.codecs import PaleopixError
+
 from ..errors import as_problem
 from ..server import metrics
 from ..server.logs import log
@@ -38,8 +40,12 @@ class Record:
         except ClientDisconnect:
             wire.has_left = True
         except Exception as error:
-            reply = problem_reply(Request(scope), as_problem(error))
-            if not wire.status:
+            # Once a reply has begun, Starlette wraps a problem in an error of its own.
+            cause = error.__cause__ if wire.status and isinstance(error.__cause__, PaleopixError) else error
+            reply = problem_reply(Request(scope), as_problem(cause))
+            if wire.status:
+                wire.status = reply.status_code  # for the log: the client sees only that the reply is cut
+            else:
                 await reply(scope, wire.receive, wire.send)
         finally:
             _record(scope, wire, facts, time.perf_counter() - started)
@@ -68,18 +74,23 @@ class _Wire:
 
     async def send(self, message: Message) -> None:
         if message["type"] == "http.response.start":
-            self.status, self._is_answered = message["status"], self._is_head
+            self.status = message["status"]
             self._length = dict(message["headers"]).get(b"content-length", b"")
             ours = [(b"x-request-id", self.id), (b"x-content-type-options", b"nosniff")]
             ours += [(b"connection", b"close")] * (self._body_to_come or self._is_old)
             await self._send({**message, "headers": [*message["headers"], *ours]})
-            return
-        is_last = not message.get("more_body")
-        lingers = is_last and self._body_to_come
-        await self._send({**message, "more_body": True} if lingers else message)
-        self.bytes_out += 0 if self.has_left else len(message.get("body", b""))
-        # A client that has all that it expects may hang up before the stream's last, empty message.
-        self._is_answered |= is_last or self._length == b"%d" % self.bytes_out
+            if self._is_head:
+                await self._send_body(b"", more=False)
+        elif not self._is_answered:
+            await self._send_body(message.get("body", b""), message.get("more_body", False))
+
+    async def _send_body(self, body: bytes, more: bool) -> None:
+        """A reply ends with the last byte that the client awaits, for it may then hang up, or send its next request."""
+        more = more and self._length != b"%d" % (self.bytes_out + len(body))
+        lingers = not more and self._body_to_come
+        await self._send({"type": "http.response.body", "body": body, "more_body": more or lingers})
+        self.bytes_out += 0 if self.has_left else len(body)
+        self._is_answered = not more
         if lingers:
             await self._linger()
             await self._send({"type": "http.response.body"})

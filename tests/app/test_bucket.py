@@ -104,6 +104,8 @@ def test_a_stalled_bucket_holds_up_only_the_routes_that_need_it(bucket, seaweed)
                     download.read()
                 assert all("store" in problem(reply.result(20), 503, "timeout")["detail"] for reply in stuck)
         assert server.get(f"/upload/{id}").body == ICON
+        (cut,) = server.logged(request_id=download.headers["x-request-id"])
+        assert (cut["status"], cut["code"], server.logged(code="internal-error")) == (503, "timeout", [])
 
 
 def test_an_upload_whose_client_left_does_not_stay(bucket, seaweed):

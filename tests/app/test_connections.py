@@ -5,10 +5,14 @@ import re
 import socket
 import subprocess
 import time
+from contextlib import closing
 from functools import partial
 
+import anyio
 import pytest
+from fastapi.responses import StreamingResponse
 
+from paleopix.app.http.recording import Record
 from paleopix.app.server.listener import stop_handshakes
 from tests.support import building as b
 from tests.support.http import problem
@@ -35,6 +39,32 @@ def test_a_client_that_hangs_up_with_all_of_its_reply_has_not_left(server):
     for number, method in enumerate(["GET", "HEAD"] * 4):
         request(server.port, method, link, X_Request_ID=(id := f"hangs-up-{number}"))
         assert wait_until(partial(server.logged, request_id=id))[0]["status"] == 200
+
+
+@pytest.mark.parametrize(("method", "bodies"), [("GET", [(b"ab", True), (b"c", False)]), ("HEAD", [(b"", False)])])
+def test_a_reply_ends_with_the_last_byte_that_its_client_awaits(method, bodies):
+    """Its next request may follow at once, and zttp refuses a large one that comes before that end."""
+    sent = []
+
+    async def send(message):
+        sent.append((message.get("body", b""), message.get("more_body", False)))
+
+    stream = StreamingResponse(iter([b"ab", b"c"]), headers={"content-length": "3"})
+    scope = {"type": "http", "http_version": "1.1", "given_method": method, "headers": []}
+    anyio.run(Record(stream), scope, anyio.sleep_forever, send)
+    assert sent[1:] == bodies
+
+
+@pytest.mark.parametrize("method", ["GET", "HEAD"])
+def test_a_large_body_may_follow_a_download_on_its_connection(server, method):
+    large = b.picfile("dump", (0, 0, 5000, 5000), bytes(5000**2))
+    link = server.post("/upload", large).json()["links"]["upload"]
+    with closing(http.client.HTTPConnection("127.0.0.1", server.port, timeout=60)) as connection:
+        for request_line in [(method, link), ("POST", "/info", large)] * 2:
+            connection.request(*request_line)
+            with connection.getresponse() as reply:
+                assert (reply.status, reply.will_close) == (200, False)
+                reply.read()
 
 
 def test_an_offer_of_http_2_does_not_lose_the_body(server):
