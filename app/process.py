@@ -32,7 +32,7 @@ def return_free_memory() -> None:
 
 def leave_signals_to_the_parent() -> None:
     """A signal to the whole group is the parent's to act on. When the parent dies, however, so does this process."""
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.SIG_IGN)
     with suppress(AttributeError):
         ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)

@@ -4,8 +4,7 @@ import asyncio
 import fcntl
 import termios
 from array import array
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import suppress
 from http import HTTPStatus
 from typing import Any
 
@@ -22,8 +21,9 @@ def telling_connections(app: ASGIApp) -> ASGIApp:
     """It goes outside all middleware, for some of that answers by itself, as CORS does a preflight."""
 
     async def serve(scope: Scope, receive: Receive, send: Send) -> None:
-        with scope["state"].get("serving", nullcontext)():
-            await app(scope, receive, send)
+        if scope["type"] == "http":
+            scope["state"]["on_request"]()
+        await app(scope, receive, send)
 
     return serve
 
@@ -34,8 +34,8 @@ class Connection(ZttpProtocol):
     idle_seconds: float
 
     def __init__(self, app_state: dict[str, Any], **arguments: Any) -> None:
-        super().__init__(app_state={**app_state, "serving": self._serving}, **arguments)
-        self._requests, self._is_new = 0, True
+        super().__init__(app_state={**app_state, "on_request": self._on_request}, **arguments)
+        self._is_serving, self._is_new = False, True
         self._has_begun_headers = False
         self._header_timer: asyncio.TimerHandle | None = None
         self._reader_timer: asyncio.TimerHandle | None = None
@@ -52,7 +52,7 @@ class Connection(ZttpProtocol):
         super().connection_lost(exc)
 
     def data_received(self, data: bytes) -> None:
-        if not self._requests:
+        if not self._is_serving:
             self._has_begun_headers = True
             self._await_headers()
         super().data_received(data)
@@ -76,16 +76,15 @@ class Connection(ZttpProtocol):
     def send_400_response(self, msg: str) -> None:
         self._refuse(Problem("bad-request", "the request is not valid HTTP, or its headers or trailers are too long"))
 
-    @contextmanager
-    def _serving(self) -> Iterator[None]:
+    def on_response_complete(self) -> None:
+        self._is_serving = False
+        super().on_response_complete()
+
+    def _on_request(self) -> None:
         if self._header_timer:
             self._header_timer.cancel()
         self._header_timer, self._has_begun_headers = None, False
-        self._requests, self._is_new = self._requests + 1, False
-        try:
-            yield
-        finally:
-            self._requests -= 1
+        self._is_serving, self._is_new = True, False
 
     def _await_headers(self) -> None:
         if not self._header_timer:

@@ -63,6 +63,7 @@ def serve(settings: Settings, host: str, port: int, workers: int) -> None:
     )
     logging.captureWarnings(True)
     # uvicorn raises the signal again once it has stopped, but a stop that was asked for is a success.
-    for number in (signal.SIGINT, signal.SIGTERM):
+    # A hangup, as from a script that rotates logs, ends nothing.
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, lambda *_: None)
     DrainingServer(config).run()

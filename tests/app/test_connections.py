@@ -10,10 +10,12 @@ from functools import partial
 
 import anyio
 import pytest
-from fastapi.responses import StreamingResponse
+import uvicorn
+from fastapi.responses import Response, StreamingResponse
 
 from paleopix.app.http.recording import Record
 from paleopix.app.server.listener import stop_handshakes
+from paleopix.app.server.protocol import Connection, telling_connections
 from tests.support import building as b
 from tests.support.http import problem
 from tests.support.pictures import converted, noise, saved
@@ -99,6 +101,30 @@ def test_a_second_request_s_headers_time_out_too_but_an_idle_connection_stays(im
     time.sleep(2.5)
     connection.sendall(b"GET /healthz HTTP/1.1\r\n")
     problem(finish(connection), 408, "upload-timeout")
+
+
+def test_so_do_headers_that_begin_while_the_last_request_tidies_up():
+    class Impatient(Connection):
+        idle_seconds = 1
+
+    async def app(scope, receive, send):
+        await Response()(scope, receive, send)
+        await anyio.sleep_forever()
+
+    async def ask(listener):
+        config = uvicorn.Config(telling_connections(app), http=Impatient, lifespan="off", log_config=None)
+        async with anyio.create_task_group() as tasks, await anyio.connect_tcp(*listener.getsockname()) as client:
+            tasks.start_soon((server := uvicorn.Server(config)).serve, [listener])
+            with anyio.fail_after(20):
+                await client.send(b"GET / HTTP/1.1\r\nHost: x\r\n\r\n")
+                await client.receive()
+                await client.send(b"GET / HT")
+                late = await client.receive()
+            server.should_exit = server.force_exit = True
+        return late
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        assert anyio.run(ask, listener).startswith(b"HTTP/1.1 408")
 
 
 def test_a_preflight_is_a_whole_request_and_its_connection_stays(impatient):

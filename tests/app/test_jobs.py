@@ -168,6 +168,14 @@ def test_a_signal_to_the_whole_group_lets_jobs_finish():
         assert (finish(client).status, server.process.wait(30)) == (200, 0)
 
 
+def test_a_hangup_ends_nothing():
+    with Server() as server:
+        client, pid = stall(server, "/convert", ICON)
+        signal_all(server.processes(), signal.SIGHUP)
+        signal_all([pid], signal.SIGCONT)
+        assert finish(client).status == server.get("/readyz").status == 200
+
+
 @pytest.fixture(scope="module")
 def small_server():
     with Server(workers=2, memory_budget_bytes=256 * MIB) as running:
