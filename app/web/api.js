@@ -18,7 +18,7 @@ export class Problem extends Error {
 
   /** The service's advice is for people with curl. Here it becomes a control. */
   get reason() {
-    return this.message.replace(/; (salvage=true|from=FORMAT|width=N|channel=N).*$/, "");
+    return this.message.replace(/; (salvage=true|from=FORMAT|width=N|channel=N).*$/, "").replace(/from=\S+ reads it as/, "it may be");
   }
 }
 

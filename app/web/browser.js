@@ -2,6 +2,7 @@
 
 import { abilities, formatNamed, targetChoices } from "./abilities.js";
 import { DAMAGED, filter, narrow, survey } from "./catalog.js";
+import { layout } from "./choices.js";
 import { $, button, counted, el, longList, sum } from "./dom.js";
 import { emit } from "./events.js";
 import { showTiles } from "./grid.js";
@@ -44,7 +45,7 @@ function showFormats(counts) {
   const choices = [["", "Every format"], ...[...counts].sort(([, a], [, b]) => b - a).map(choice)];
   redraw($("#format"), [choices, filter.format], () => choices.map(([name, text]) => new Option(text, name, false, name === filter.format)));
   const withFonts = items.some(({ traits }) => traits.includes("font"));
-  redraw($("#all-target"), withFonts, () => targetChoices(withFonts, $("#all-target").value));
+  redraw($("#all-target"), withFonts, () => targetChoices(withFonts, layout.allTarget));
 }
 
 function showFolders(folders) {
@@ -98,6 +99,7 @@ function redraw(element, facts, draw) {
 
 $("#search").oninput = ({ target }) => narrow({ search: target.value });
 $("#format").onchange = ({ target }) => narrow({ format: target.value });
+$("#all-target").onchange = ({ target }) => (layout.allTarget = target.value);
 $("#damaged").onclick = () => narrow({ folder: "", search: "", format: filter.format === DAMAGED ? "" : DAMAGED });
 $("#widen").onclick = () => {
   narrow();

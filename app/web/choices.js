@@ -21,6 +21,9 @@ const FILTERS = [["", "smooth"], ["area", "average"], ["nearest", "crisp"]];
 /** What holds from one picture to the next. The rest is in each item's `choices`. */
 export const settings = { to: "png" };
 
+/** The tab that is open, and the format beside the grid's "Download all". */
+export const layout = { tab: "details", allTarget: "png" };
+
 /** The picture in the viewer: its `item`, its `look`, the `reading` options of both, and the `info` and `frame` that they give. */
 export let subject;
 
@@ -67,8 +70,9 @@ export function buildForm() {
   const target = formatNamed($("#target").value);
   const values = { ...(target.name === settings.to ? settings : pick(settings, OF_ANY_TARGET)), ...subject.item.choices };
   const metadata = fieldFor(optionNamed("metadata"), values.metadata, [["", "keep"], ["strip", "strip"]]);
-  $("#options").replaceChildren(...frameFields(target, values), ...targetFields(target, values), metadata);
-  $("#geometry").replaceChildren(...(takesOnlyFonts(target.name) ? [] : geometryFields(values)));
+  const isFont = takesOnlyFonts(target.name); // it is made of its metrics, which stripping or reshaping would drop
+  $("#options").replaceChildren(...frameFields(target, values), ...targetFields(target, values), isFont ? "" : metadata);
+  $("#geometry").replaceChildren(...(isFont ? [] : geometryFields(values)));
   if (focused) $(`:is(#options, #geometry) [name="${focused}"]`)?.focus();
 }
 
@@ -108,10 +112,13 @@ function geometryFields(values) {
   ];
 }
 
-function changed({ name, value, type, checked }) {
-  if (name === "preset") {
-    return choose({ preset: value, ...(value in PRESETS ? { resize: value, fit: "cover" } : { resize: "", fit: "" }) });
-  }
+export const sized = (preset) => ({ preset, ...(preset in PRESETS ? { resize: preset, fit: "cover" } : { resize: "", fit: "" }) });
+
+function changed(control) {
+  // The page itself writes "48 × 48" and "1, 1".
+  if (["crop", "resize", "hotspot"].includes(control.name)) control.value = control.value.replace("×", "x").replace(/ *([x,]) */gi, "$1").trim();
+  const { name, value, type, checked } = control;
+  if (name === "preset") return choose(sized(value));
   const values = { to: $("#target").value, [name]: type === "checkbox" && !checked ? "" : value };
   if (["type", "frame"].includes(name)) return choose(values); // these decide which other fields there are
   if (name === "resize") $("#geometry").elements.preset.value = values.preset = value in PRESETS ? value : "other";

@@ -3,16 +3,16 @@
 import { formatNamed, isLoss, takesOnlyFonts, warningList } from "./abilities.js";
 import { call, json, nameOf, warningsOf } from "./api.js";
 import { bitmapOf } from "./bitmaps.js";
-import { CURSOR, chosen, chosenForAll, subject } from "./choices.js";
+import { CURSOR, choose, chosen, chosenForAll, sized, subject } from "./choices.js";
 import { curlCommand } from "./curl.js";
-import { $, announce, bytes, el, save } from "./dom.js";
+import { $, announce, button, bytes, el, save } from "./dom.js";
 import { downloadAll } from "./download-all.js";
 import { items } from "./items.js";
 import { result, showFilm, showStill } from "./viewer.js";
 
 const KEY_REPEAT_MS = 150;
 
-let made, running;
+let made, running; // `made` resolves to the latest result, or to nothing if it was refused or given up
 
 const isReshaped = ({ crop, resize, zoom }) => Boolean(crop || resize || zoom);
 
@@ -32,8 +32,11 @@ function optionsOf({ item, info, reading }) {
   return { ...frame, ...(keepsItsKind ? asStored : reading), ...choices };
 }
 
-/** Resolves to whether there is now a result. */
-export async function convert() {
+export function convert() {
+  made = make();
+}
+
+async function make() {
   const isBusy = running && !running.signal.aborted && $("#result").ariaBusy === "true";
   running?.abort();
   const { signal } = (running = new AbortController());
@@ -53,19 +56,26 @@ export async function convert() {
       showStill(result, null);
       return "cannot be shown here";
     });
-    made = { blob: reply.blob, name: nameOf(reply) };
+    const name = nameOf(reply);
     $("#result figcaption").textContent = [title, size, bytes(reply.blob.size)].filter(Boolean).join(" · ");
     $("#outcome").replaceChildren(...verdict(warningsOf(reply), options));
-    $("#command").textContent = curlCommand(item, options, made.name);
+    $("#command").textContent = curlCommand(item, options, name);
     $("#download").disabled = $("#copy").disabled = false;
+    return { blob: reply.blob, name };
   } catch (problem) {
-    if (signal.aborted) return false;
+    if (signal.aborted) return;
     showStill(result, null);
     $("#command").replaceChildren();
-    $("#outcome").replaceChildren(el("p", { className: "refusal" }, problem.message));
+    $("#outcome").replaceChildren(...refusal(problem));
+  } finally {
+    if (!signal.aborted) $("#result").ariaBusy = "false";
   }
-  $("#result").ariaBusy = "false";
-  return !$("#download").disabled;
+}
+
+function refusal({ message }) {
+  const [cause, size] = message.split(/; resize=(\w+) with fit=cover.*/);
+  const remedy = size ? button(`Resize to ${size.replace("x", " × ")}`, () => choose(sized(size))) : "";
+  return [el("p", { className: "refusal" }, cause), remedy];
 }
 
 /** Shows the file that was made, read back. Resolves to its size, where that may differ from the original's. */
@@ -100,9 +110,13 @@ function kept({ crop, resize, fit, metadata, frame, cursor }) {
   return metadata ? `It is ${done}, without its metadata.` : `It is ${done}. Nothing else${ofWhat} is lost.`;
 }
 
-export const download = () => save(made.blob, made.name);
+export async function download() {
+  const file = await made;
+  if (file) save(file.blob, file.name);
+}
 
 async function copyCommand() {
+  if (!(await made)) return;
   try {
     await navigator.clipboard.writeText($("#command").textContent);
     announce("The command is copied.");
@@ -111,6 +125,10 @@ async function copyCommand() {
   }
 }
 
+// Leaving a field converts again, which disables and moves these buttons. So it is left only once the click is whole.
+const isTyping = () => document.activeElement.matches("input");
+$(".actions").onmousedown = (event) => void (isTyping() && event.preventDefault());
+$(".actions").addEventListener("click", () => isTyping() && document.activeElement.blur(), { capture: true });
 $("#download").onclick = download;
 $("#download-all").onclick = () => downloadAll(chosenForAll());
 $("#copy").onclick = copyCommand;

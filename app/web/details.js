@@ -101,6 +101,7 @@ function readingForm(item, frame) {
   if (!names.length) return null;
   const form = el("form", {}, section("Read it differently", ...names.map((name) => fieldFor(optionNamed(name), reading[name]))));
   form.onsubmit = (event) => event.preventDefault();
-  form.onchange = () => readAgain(item, { ...(reading.salvage && { salvage: "true" }), ...valuesOf(form) });
+  const unshown = Object.fromEntries(Object.entries(reading).filter(([name]) => !names.includes(name)));
+  form.onchange = () => readAgain(item, { ...unshown, ...valuesOf(form) });
   return form;
 }

@@ -37,7 +37,8 @@ export function partOf(name) {
 export function grouped(files) {
   const groups = [];
   const sets = new Map();
-  const wanted = files.filter(({ name }) => !LITTER.test(name));
+  const unlittered = files.filter(({ name }) => !LITTER.test(name));
+  const wanted = unlittered.length ? unlittered : [...files];
   for (const file of wanted.sort((a, b) => a.name.localeCompare(b.name, "en", { numeric: true }))) {
     const part = partOf(file.name);
     const set = part && sets.get(part.key);

@@ -96,7 +96,8 @@ scroller.onkeydown = (event) => {
   const step = { ...steps, Home: -Infinity, End: Infinity }[event.key];
   if (!step || event.altKey || !entries.length) return;
   event.preventDefault();
-  const next = entries[clamp(entries.indexOf(stop) + step, 0, entries.length - 1)];
+  const place = entries.indexOf(stop);
+  const next = place < 0 && isFinite(step) ? entries[0] : entries[clamp(place + step, 0, entries.length - 1)];
   if (current && next !== current) emit("open", next);
   else reveal(next);
   focusTile();

@@ -4,6 +4,7 @@ import { loadAbilities } from "./abilities.js";
 import { addArchive, archives, removeArchive } from "./archives.js";
 import { showBrowser } from "./browser.js";
 import { narrow } from "./catalog.js";
+import { layout } from "./choices.js";
 import { $, announce, counted, lastPart } from "./dom.js";
 import { downloadAll } from "./download-all.js";
 import { on, track } from "./events.js";
@@ -26,11 +27,16 @@ let placeBeforeReload;
 function open(item) {
   const hadFocus = $("#workspace").contains(document.activeElement);
   [opened, placeOfOpened] = [item, items.indexOf(item)];
+  if (item && !history.state) history.pushState("picture", ""); // for Back to lead to the grid
   layOut();
   markTile(item);
   showPicture(item);
-  if (hadFocus && !document.activeElement.checkVisibility?.()) focusTile();
+  if (hadFocus && isFocusLost()) refocus();
 }
+
+const isFocusLost = () => document.activeElement.matches("body, #tiles") || !document.activeElement.checkVisibility?.();
+
+const refocus = () => ($("#welcome").hidden ? focusTile() : $("#welcome .primary").focus());
 
 function layOut() {
   const isEmpty = !items.length && archives.every(({ state }) => state === "failed");
@@ -65,8 +71,7 @@ async function deleteAll(doomed) {
     for (const each of doomed) await (archives.includes(each) ? removeArchive(each) : remove(each));
     hideReport();
     announce("Deleted from the server.");
-    if ($("#welcome").hidden) focusTile();
-    else $("#welcome .primary").focus();
+    refocus();
   } catch (problem) {
     announce(`Not deleted: ${problem.message}`);
   }
@@ -110,7 +115,7 @@ on("archive", (archive) => {
   layOut();
   if (archive.state !== "ready" || archive.isRestored) return;
   const tiles = items.filter((item) => item.archive === archive && !isOther(item));
-  announce(`${archive.name} is open: ${counted(archive.count, "file")}.`, { passing: true });
+  announce(`Opened ${counted(archive.count, "file")}.`, { passing: true });
   if (!opened && tiles.length && items.length <= FEW) open(tiles[0]);
 });
 
@@ -122,10 +127,15 @@ for (const input of [$("#files"), $("#folder")]) {
   };
 }
 $("#browse").onclick = browse;
-$("#download-everything").onclick = () => downloadAll({ to: $("#all-target").value || "png" });
+$("#download-everything").onclick = () => downloadAll({ to: $("#all-target").value || layout.allTarget });
 $("#delete").onclick = () => deleteAll([opened.archive ?? opened]);
 $("#delete-all").onclick = () => deleteAll([...archives, ...items.filter(({ archive }) => !archive).reverse()]);
 $("#workspace").onkeydown = ({ key, target }) => void (key === "Escape" && opened && !target.matches("input, select") && browse());
+document.onclick = ({ target }) => {
+  const isGone = target.matches("button:not(.more)") && target.checkVisibility?.() === false;
+  if (isGone && isFocusLost()) refocus();
+};
+onpopstate = ({ state }) => state || (opened ? browse() : history.back());
 
 const takeTransfer = (transfer) => track(fromTransfer(transfer).then(take, (error) => announce(`That could not be read: ${error.message}`)));
 document.ondragover = (event) => {

@@ -38,6 +38,8 @@ function remedies(item, { code, kind, message }) {
   const again = (text, reading) => button(text, () => readAgain(item, reading), "primary");
   if (!item.path && !item.files) return code === "damaged" ? "The server did not keep it. Add it again to salvage it." : [];
   if (item.archive && kind === "guess") return again("Read it as a picture", item.reading);
+  const [, from] = message.match(/; from=(\S+) reads it as/) ?? [];
+  if (from) return again("Read it as a picture", { from });
   const [, wanted] = message.match(/; (width|channel)=N/) ?? [];
   if (wanted) {
     const form = el("form", {}, fieldFor(optionNamed(wanted)), el("button", { className: "primary" }, "Show"));

@@ -1,10 +1,11 @@
 // One file in the viewer and the panel: its frames, its looks, and the two tabs.
 
+import { takesOnlyFonts } from "./abilities.js";
 import { isPlaying, play, stop } from "./animation.js";
 import { call, json } from "./api.js";
 import { expire } from "./archives.js";
 import { bitmapOf } from "./bitmaps.js";
-import { buildForm, chosen, note, offerChoices, subject } from "./choices.js";
+import { buildForm, choose, chosen, layout, note, offerChoices, sized, subject } from "./choices.js";
 import { clearResult, convert, download } from "./convert.js";
 import { setCropping } from "./crop.js";
 import { showDetails } from "./details.js";
@@ -96,25 +97,29 @@ function showLooks(look) {
 
 function selectTab(selected) {
   if (subject && $("#convert").hidden) buildForm(); // the details may have made choices
-  for (const tab of [detailsTab, convertTab]) {
-    Object.assign(tab, { ariaSelected: String(tab === selected), tabIndex: tab === selected ? 0 : -1 });
-    $(`#${tab.getAttribute("aria-controls")}`).hidden = tab !== selected;
-  }
-  return showTab();
+  layout.tab = selected.getAttribute("aria-controls");
+  showTab();
 }
 
 function showTab() {
+  for (const name of ["details", "convert"]) {
+    const isOpen = name === layout.tab;
+    Object.assign($(`#${name}-tab`), { ariaSelected: String(isOpen), tabIndex: isOpen ? 0 : -1 });
+    $(`#${name}`).hidden = !isOpen;
+  }
   $("#result").hidden = $("#original figcaption").hidden = $("#convert").hidden;
   draw();
   if (!$("#convert").hidden) return subject && convert();
   setCropping(false);
-  return clearResult();
+  clearResult();
 }
 
-async function downloadAs(options) {
-  note(options);
+/** Details shows no choices, so those left from another picture would come as a surprise. */
+function downloadAs(options) {
+  note({ ...sized(""), zoom: "", metadata: "", ...options });
   convertTab.focus();
-  if (await selectTab(convertTab)) download();
+  selectTab(convertTab);
+  download();
 }
 
 function step(by) {
@@ -139,6 +144,7 @@ for (const [tab, other] of [[detailsTab, convertTab], [convertTab, detailsTab]])
 }
 $("#crop").onclick = () => {
   const isWanted = $("#crop").ariaPressed !== "true";
+  if (isWanted && takesOnlyFonts(chosen().to)) choose({ to: "png" });
   if (isWanted && $("#convert").hidden) selectTab(convertTab);
   setCropping(isWanted);
   if (isWanted) original.canvas.focus();

@@ -1,6 +1,6 @@
 // What became of "Download all". Its claims come from the ZIP's own manifest.
 
-import { abilities, isLoss } from "./abilities.js";
+import { abilities, isLoss, takesOnlyFonts } from "./abilities.js";
 import { Problem } from "./api.js";
 import { $, button, counted, el, longList } from "./dom.js";
 import { isPicture, items } from "./items.js";
@@ -46,10 +46,12 @@ export function reportResult({ name, manifest, missing: unsent, options, everyFr
   missing.push(...cut.map(([, reason]) => ({ name: "part of an archive", reason })));
 
   // The page's own count guards against a picture that the batch passed over as something else.
-  const shortfall = items.filter(isPicture).length - converted.length;
+  const noun = takesOnlyFonts(options.to) ? "font" : "picture";
+  const isDue = (item) => isPicture(item) && (noun === "picture" || item.traits.includes("font"));
+  const shortfall = items.filter(isDue).length - converted.length;
   const isAll = !missing.length && shortfall <= 0;
   const losses = lossesIn(converted);
-  const pictures = `${isAll && converted.length > 1 ? "all " : ""}${counted(converted.length, "picture")}`;
+  const pictures = `${isAll && converted.length > 1 ? "all " : ""}${counted(converted.length, noun)}`;
   const headline = `Saved ${name}, with ${pictures}. ${isAll ? verdict(losses, options) : "It is not everything."}`;
   const dropsFrames = !options.frame && !options.animate && converted.some(({ warnings }) => warnings.includes("frames-dropped"));
   show(headline, {
@@ -58,7 +60,7 @@ export function reportResult({ name, manifest, missing: unsent, options, everyFr
     notes: [
       listing("Missing", missing, true),
       ...losses,
-      listing("Left out, as they are not pictures", others, !isAll && !missing.length),
+      listing(`Left out, as they are not ${noun}s`, others, !isAll && !missing.length),
       members.length > 0 && el("p", {}, `What you had read in another way is in the folder ${COPIES}`),
     ],
   });
@@ -77,7 +79,8 @@ function unconverted(rows, copiedMembers) {
   const rowsOf = (name) => rows.filter(({ input }) => !input.startsWith(COPIES) && [input, input.replace(/^[^/]*\//, "")].includes(name));
   const replaced = copiedMembers.flatMap(({ names }) => names.map(rowsOf)).filter((found) => found.length === 1).flat();
   const left = rows.filter((row) => !row.output && !replaced.includes(row));
-  return left.map(({ input, error }) => ({ name: input, reason: new Problem(error).reason, isOther: error.code === "unknown-format" }));
+  const isOther = ({ status, error }) => error.code === "unknown-format" || (status === "skipped" && error.code === "unsupported");
+  return left.map((row) => ({ name: row.input, reason: new Problem(row.error).reason, isOther: isOther(row) }));
 }
 
 function lossesIn(rows) {

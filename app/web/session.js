@@ -3,13 +3,13 @@
 import { Problem, urlOf } from "./api.js";
 import { archives, restoreArchive } from "./archives.js";
 import { filter } from "./catalog.js";
-import { settings } from "./choices.js";
+import { layout, settings } from "./choices.js";
 import { insert, items } from "./items.js";
 import { looks } from "./looks.js";
 
 const KEY = `session ${urlOf("")}`;
 const INTERRUPTED = { code: "interrupted", detail: "the page was reloaded before it had arrived; add it again" };
-const CHOSEN = { filter, settings, looks };
+const CHOSEN = { filter, settings, layout, looks };
 
 const isEmpty = (object) => !Object.keys(object).length;
 
