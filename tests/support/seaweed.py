@@ -71,7 +71,7 @@ class Seaweed(AbstractContextManager):
             self.process = subprocess.Popen(
                 [shutil.which("weed"), "server", *flags], cwd=folder, env={"TMPDIR": folder}, stdout=log, stderr=log
             )
-        wait_until(lambda: self.process.poll() is not None or self._takes_an_object(), 120)
+        wait_until(lambda: self.process.poll() is not None or self._takes_objects(), 120)
         assert self.process.poll() is None, Path(folder, "log").read_text()
 
     def kill(self):
@@ -88,10 +88,10 @@ class Seaweed(AbstractContextManager):
     def keys(self, url):
         return sorted(entry["path"] for entry in self.client(url).list().collect())
 
-    def _takes_an_object(self):
-        """The first one makes the bucket."""
+    def _takes_objects(self):
+        """The first makes the bucket. The second waits for the 20 seconds that a new master pauses between volumes."""
         with suppress(BaseError, FileNotFoundError):
-            return self.client().put("ready", bytes(1 << 16))
+            return [self.client().put("ready", bytes(1 << 16)) for _ in range(2)]
         return None
 
 
