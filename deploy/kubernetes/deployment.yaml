@@ -23,7 +23,7 @@ spec:
         seccompProfile: {type: RuntimeDefault}
       containers:
         - name: paleopix
-          image: paleopix:1.0.0 # push the image that you built, and name it here
+          image: paleopix:1.1.0 # push the image that you built, and name it here
           ports:
             - {name: http, containerPort: 8000}
           env:
