@@ -32,7 +32,7 @@ class Record:
         try:
             given = json.loads(line)
             record = Record(**{field.name: given[field.name] for field in fields(Record) if field.name in given})
-            record.has_expired()  # every sweep asks this
+            record.has_expired()  # raises here if the expiry is no number, and not in every sweep
         except (ValueError, TypeError):
             raise no_record() from None
         return record

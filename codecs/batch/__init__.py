@@ -8,7 +8,7 @@ from ..containers.archives import ARCHIVE_NAME
 from ..core.members import Member
 from .archive import fatal_failures, reports, warn_of_the_whole, zip_of_results
 from .manifest import counts, manifest
-from .options import BATCH_OPTIONS, GALLERY, ON_ERROR, SCAN_OPTIONS, batch_options, given_options, scan_options
+from .options import BATCH_OPTIONS, GALLERY, SCAN_OPTIONS, batch_options, given_options, scan_options
 from .packing import Packed, borrowers, pack, unpack
 from .plan import GALLERY_PAGE, MANIFEST, Task, expand, expand_files, plan, plan_batch
 from .run import Outcome, failed_task, fetch, run_task, run_tasks, sha256
@@ -21,7 +21,6 @@ __all__ = [
     "GALLERY",
     "GALLERY_PAGE",
     "MANIFEST",
-    "ON_ERROR",
     "SCAN_OPTIONS",
     "BatchCounts",
     "Manifest",

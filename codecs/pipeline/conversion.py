@@ -55,9 +55,10 @@ def conversion_options(given: Mapping[str, str], *more: Option[Any]) -> Options:
 
 def options_for_output(name: str, given: Mapping[str, str]) -> dict[str, str]:
     """Add what the name of one output file implies. A name that promises a picture never gets a ZIP of frames."""
-    names_a_picture = TO.name in options_for_name(name, {}) and not name.lower().endswith(_ZIP)
+    names_a_zip = name.lower().endswith(_ZIP)
+    names_a_picture = TO.name in options_for_name(name, {}) and not names_a_zip
     given = options_for_name(name, given)
-    if name.lower().endswith(_ZIP) and _only(given, ANIMATE).get(ANIMATE):
+    if names_a_zip and _only(given, ANIMATE).get(ANIMATE):
         raise BadOption(f"animate=true writes one picture, and the output's name ends in {_ZIP}")
     return never_zipped(given) if names_a_picture else given
 

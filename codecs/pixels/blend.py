@@ -52,7 +52,7 @@ def blended(picture: Picture, across: Axis, down: Axis, filter: Filter, job: Job
             pieces = (band[top : top + step] for band in bands for top in range(0, len(band), step))
             bands = map_in_order(_way_across(across, filter), pieces, threads)
             bands = map(_rounded, _go_down(bands, down, filter, across.count * layout.channels))
-        return map(_within_alpha, bands) if layout.alpha else bands
+        return map(_without_overshoot, bands) if layout.alpha else bands
 
     def bands() -> Bands:
         """Thin ones would cost a writer more than their pixels do."""
@@ -108,8 +108,8 @@ def _flat(rows: T) -> T:
     return cast(T, rows.reshape(len(rows), -1))
 
 
-def _within_alpha(band: Array) -> Array:
-    """The filter overshoots."""
+def _without_overshoot(band: Array) -> Array:
+    """Lanczos can lift a color above its alpha."""
     for channel in range(band.shape[2] - 1):
         np.minimum(band[:, :, channel], band[:, :, -1], out=band[:, :, channel])
     return band

@@ -40,7 +40,7 @@ def is_heic(head: bytes, source: Source) -> bool:
 def read_heic(source: Source, job: Job) -> Iterator[Picture]:
     import pi_heif  # type: ignore[import-untyped]
 
-    decoder, source = _decoder(HEIC, source, job), boxes.first_file(source)
+    decoder, source = _begin(HEIC, source, job)
     if boxes.find(source, b"moov").size:
         if not boxes.find(source, b"meta").size:
             raise Unsupported(HEIC, "a HEIF sequence without a still picture cannot be read")
@@ -99,7 +99,7 @@ def _lacking_features_as_unsupported() -> Iterator[None]:
 def read_avif(source: Source, job: Job) -> Iterator[Picture]:
     from PIL import AvifImagePlugin
 
-    decoder, source = _decoder(AVIF, source, job), boxes.first_file(source)
+    decoder, source = _begin(AVIF, source, job)
     with decoder.faults_as_damage():
         image = AvifImagePlugin.AvifImageFile(as_file(source))
         decoder.admit(*image.size)
@@ -128,13 +128,15 @@ def read_avif(source: Source, job: Job) -> Iterator[Picture]:
         yield decoder.picture(stored, samples, partial(load, number), job, exif.orientation_in(tags))
 
 
-def _decoder(format: str, source: Source, job: Job) -> Decoder:
+def _begin(format: str, source: Source, job: Job) -> tuple[Decoder, Source]:
+    """Return a decoder, and the part of the source that the libraries may see."""
     job.reserve(3 * source.size)
-    if not source.only_padding_from(end := boxes.end_of(format, boxes.first_file(source))):
+    own = boxes.first_file(source)
+    if not source.only_padding_from(end := boxes.end_of(format, own)):
         job.warn(Notice.TRAILING_DATA, f"{source.size - end:,} bytes follow the picture's last box")
     if b"tmap" in boxes.brands(source.read(0, 256)):
         job.warn(Notice.METADATA_DROPPED, "the HDR gain map")
-    return Decoder(format, source, job, _WORKING_BYTES)
+    return Decoder(format, source, job, _WORKING_BYTES), own
 
 
 def _to_srgb(primaries: int, transfer: int, mode: str, job: Job) -> srgb.Conversion | None:

@@ -141,9 +141,10 @@ class _View:
             job.hold_whole(stored.width, stored.height)
             job.reserve(4 * self.outline.end)
             with self._decoder.faults_as_damage(end):
-                if scan().is_whole_before_other_bytes():
+                last = scan()
+                if last.is_whole_before_other_bytes():
                     return True, whole.header.height
-                rows = scan().true_rows() if job.options.get(SALVAGE) else 0
+                rows = last.true_rows() if job.options.get(SALVAGE) else 0
             return False, whole.header.height if rows is None else rows if self._orientation <= 2 else 0
 
         def bands() -> Bands:
